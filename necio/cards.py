@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from necio.text import printable
+from necio.errors import printable
 
 
 class Layout(NamedTuple):

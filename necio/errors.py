@@ -51,3 +51,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name in known}
     close = get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.5)
     return f"; did you mean {by_lower[close[0]]}?" if close else ""
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with no control characters."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -15,8 +15,8 @@ import numpy as np
 
 from necio import limits
 from necio.errors import ListingError, quoted
+from necio.files import File, read_text
 from necio.response import Pattern, Response, Solution, Source
-from necio.text import File, read_text
 
 _BANNER = re.compile(r"NUMERICAL ELECTROMAGNETICS CODE *(?:\(([^)\n]{1,30})\))?")
 # Searched for one by one, which is many times faster than as alternatives.

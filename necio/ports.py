@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from necio.cards import Card
-from necio.circuits import load_impedances, network_admittance
 from necio.engines import Engine
 from necio.model import Case, Model, single_frequency
+from necio.model.circuits import load_impedances, network_admittance
 from necio.response import Array, Pattern, Solution, Source, gain_from_fields
 from necio.solving import as_deck_names_it
 

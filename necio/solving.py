@@ -9,18 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from necio import checks
 from necio.cards import GEOMETRY, Card, Deck, write_cards
-from necio.cases import read_cases
-from necio.dialect import resolve_percents, to_nec2
-from necio.doubts import doubts
 from necio.engines import Engine, get_engine
 from necio.engines.base import time_limit
 from necio.errors import CardError, DeckError, located
 from necio.model import Case, Model, Warn, single_frequency
-from necio.patterns import with_default_pattern
+from necio.model import refusals as checks
+from necio.model.dialect import resolve_percents, to_nec2
+from necio.model.execution import read_cases
+from necio.model.patterns import with_default_pattern
+from necio.model.structure import build_structure
+from necio.model.warnings import doubts
 from necio.response import Response, Solution, Source
-from necio.structure import build_structure
 
 COSTLY_SECONDS = 60  # of time limit
 

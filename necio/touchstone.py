@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from necio.errors import printable
 from necio.response import Solution
-from necio.text import printable
 
 
 def touchstone(solutions: Iterable[Solution], z0: float, comment: str = "") -> str:

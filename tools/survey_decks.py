@@ -22,9 +22,9 @@ from pathlib import Path
 import numpy as np
 
 import necio
+from necio.files import decode
 from necio.listing import is_listing
 from necio.solving import prepare
-from necio.text import decode
 
 TOLERANCE = 0.005  # of |Z|
 

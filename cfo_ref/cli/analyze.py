@@ -16,12 +16,12 @@ from cfo_ref.files import make_folder
 from necio import limits
 from necio.engines import get_engine
 from necio.errors import DeckError
+from necio.files import read_text
 from necio.listing import is_listing, parse_listing
 from necio.model import Model
-from necio.patterns import with_default_pattern
+from necio.model.patterns import with_default_pattern
 from necio.reader import parse_template
 from necio.solving import at_frequency, prepare, solve_models
-from necio.text import read_text
 
 
 def add_arguments(parser: ArgumentParser) -> None:

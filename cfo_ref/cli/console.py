@@ -12,7 +12,7 @@ from typing import Any
 
 from cfo_ref.files import json_text
 from cfo_ref.progress import Progress
-from necio.text import printable
+from necio.errors import printable
 
 QUIET_SECONDS = 10  # between lines of progress, when there is no terminal for a bar
 

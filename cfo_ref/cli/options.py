@@ -14,8 +14,8 @@ from cfo_ref.parallel import cores
 from cfo_ref.problems.problem import OBJECTIVES, Instance, Options, Problem, Resources
 from cfo_ref.problems.table import find_problem
 from necio.engines import ENGINES
-from necio.expression import ExpressionError, parse
-from necio.symbols import evaluate
+from necio.reader.expression import ExpressionError, parse
+from necio.reader.symbols import evaluate
 
 
 def positive(text: str) -> float:

@@ -17,7 +17,7 @@ from cfo_ref.errors import InputError
 from cfo_ref.problems.problem import Options, Problem
 from cfo_ref.problems.table import find_problem
 from necio.errors import quoted, suggestion
-from necio.text import decode
+from necio.files import decode
 
 MAX_LINE = 1_000_000
 _NUMBER = re.compile(

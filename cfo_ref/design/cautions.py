@@ -11,7 +11,7 @@ import numpy as np
 from cfo_ref.design.family import Family
 from cfo_ref.design.objective import BETTER_LOW, PRESETS, QUANTITIES, Objective
 from cfo_ref.design.trials import Trial, Trials
-from necio.expression import parse
+from necio.reader.expression import parse
 from necio.response import NO_GAIN
 
 POLE = 0.01  # a divisor this far below its usual size

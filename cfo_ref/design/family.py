@@ -14,11 +14,11 @@ from cfo_ref.errors import InputError
 from necio.cards import Card
 from necio.errors import DeckError
 from necio.model import Case, Model
-from necio.patterns import directions, toward, with_default_pattern
+from necio.model.patterns import directions, toward, with_default_pattern
 from necio.ports import suits_ports
+from necio.reader.template import Template
 from necio.response import Pattern, Response, Solution
 from necio.solving import prepare
-from necio.template import Template
 
 SMALL_PATTERN = 400  # directions. A larger one is dropped unless the objective looks at all of it.
 PORT_LINES = 2_000_000  # of listing, past which measuring ports costs more than it saves

@@ -11,9 +11,9 @@ import numpy as np
 
 from cfo_ref.errors import InputError
 from necio.errors import quoted, suggestion
-from necio.expression import ExpressionError, Node, parse
+from necio.reader.expression import ExpressionError, Node, parse
+from necio.reader.symbols import CONSTANTS, evaluate
 from necio.response import Array, Response, Solution
-from necio.symbols import CONSTANTS, evaluate
 
 PRESETS = {
     "f1": "(min(efficiency) + min(gmax)) / (max(vswr) - min(vswr))",

@@ -15,10 +15,10 @@ from cfo_ref.design.objective import Objective
 from cfo_ref.design.solver import Solver, model_key
 from cfo_ref.design.trials import BudgetSpent, Trial, Trials
 from cfo_ref.progress import Progress
-from necio.doubts import doubts
 from necio.errors import DeckError, EngineError
 from necio.model import Model
-from necio.patterns import with_default_pattern
+from necio.model.patterns import with_default_pattern
+from necio.model.warnings import doubts
 from necio.response import Response
 
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cfo_ref.errors import InputError
-from necio.expression import NUMBER, UNITS, ExpressionError, parse
-from necio.symbols import evaluate
-from necio.template import Symbol, Template
+from necio.reader.expression import NUMBER, UNITS, ExpressionError, parse
+from necio.reader.symbols import evaluate
+from necio.reader.template import Symbol, Template
 
 MAX_VARIABLES = 100
 _LIMIT = rf"[-+]?{NUMBER}(?: ?(?:{'|'.join(UNITS)})\b)?"

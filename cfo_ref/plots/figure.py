@@ -13,8 +13,8 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
+from necio.errors import printable
 from necio.response import Array
-from necio.text import printable
 
 _STYLE: dict[Any, Any] = {
     "axes.grid": True,

@@ -20,13 +20,13 @@ from typing import Any
 import numpy as np
 
 from necio.cards import Card
-from necio.circuits import load_impedances
 from necio.engines.base import describe_exit, time_limit, timed_out
 from necio.errors import EngineError
 from necio.model import Case, Model
-from necio.patterns import directions
+from necio.model.circuits import load_impedances
+from necio.model.patterns import directions
+from necio.model.shapes import helix_points
 from necio.response import Array, Pattern, Solution, Source
-from necio.shapes import helix_points
 
 _idle: dict[int, list[subprocess.Popen[bytes]]] = {}  # by parent, as a forked parent must not share them
 

@@ -8,8 +8,8 @@ from collections.abc import Container
 
 from necio.cards import Layout
 from necio.errors import quoted
-from necio.expression import NUMBER, UNITS, ExpressionError
-from necio.symbols import CONSTANTS
+from necio.reader.expression import NUMBER, UNITS, ExpressionError
+from necio.reader.symbols import CONSTANTS
 
 PLAIN_NUMBER = re.compile(rf"[-+]?{NUMBER}")
 _WORD = re.compile(r"[^\W\d_]+[.:]?")

@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 
 from necio.errors import quoted, suggestion
-from necio.expression import UNITS, ExpressionError, Node, bounded
+from necio.reader.expression import UNITS, ExpressionError, Node, bounded
 
 CONSTANTS = UNITS | {"pi": math.pi}
 

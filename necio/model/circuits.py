@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from necio.cards import Card
-from necio.model import LIGHT_SPEED
-from necio.structure import Array, Structure
+from necio.model.parts import LIGHT_SPEED
+from necio.model.structure import Array, Structure
 
 MU0 = 4e-7 * np.pi
 

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 
 from necio import limits
 from necio.cards import GEOMETRY, LATER_NEC, LAYOUTS, Deck
-from necio.errors import DeckError, located, quoted
-from necio.expression import NAME, ExpressionError, parse, to_number
-from necio.fields import PLAIN_NUMBER, split_fields, split_outside_brackets
-from necio.symbols import evaluate
-from necio.template import Statement, Symbol, Template
-from necio.text import File, plain, printable, read_text, split_lines
+from necio.errors import DeckError, located, printable, quoted
+from necio.files import File, plain, read_text, split_lines
+from necio.reader.expression import NAME, ExpressionError, parse, to_number
+from necio.reader.fields import PLAIN_NUMBER, split_fields, split_outside_brackets
+from necio.reader.symbols import evaluate
+from necio.reader.template import Statement, Symbol, Template
 
 _CELL_ERROR = r"(?:REF|DIV/0|VALUE|NUM)!|NAME\?|N/A"  # a spreadsheet's, after the #: no comment, but a fault
 _COMMENT = re.compile(rf"""['!;"]|//|#(?![0-9]|{_CELL_ERROR})|^[*%#]|^(?:REM|C)(?:\s|$)""", re.IGNORECASE)

@@ -10,9 +10,9 @@ from numbers import Real
 from necio import limits
 from necio.cards import LAYOUTS, Card, Deck, Percent
 from necio.errors import DeckError, located, quoted, suggestion
-from necio.expression import ExpressionError, Node
-from necio.symbols import evaluate, nearest
-from necio.text import split_lines
+from necio.files import split_lines
+from necio.reader.expression import ExpressionError, Node
+from necio.reader.symbols import evaluate, nearest
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from necio.cards import Card
-from necio.model import Case, Model
+from necio.model.parts import Case, Model
 from necio.response import Pattern
 
 DEFAULT_POINTS = 200_000  # over a whole model: long sweeps get a coarser pattern

@@ -10,8 +10,8 @@ import numpy as np
 from necio import limits
 from necio.cards import Card
 from necio.errors import CardError
-from necio.model import Case, Warn
-from necio.structure import Structure
+from necio.model.parts import Case, Warn
+from necio.model.structure import Structure
 
 LATER_NEC = "as in NEC-4 or NEC-5, and only NEC-2 decks can be solved"
 

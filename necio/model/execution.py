@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from necio import limits
 from necio.cards import GEOMETRY, Card
-from necio.checks import check_frequency_count
 from necio.errors import CardError
-from necio.model import Case, Warn
+from necio.model.parts import Case, Warn
+from necio.model.refusals import check_frequency_count
 
 _GROUPS = {"EX": "sources", "LD": "loads", "NT": "networks", "TL": "networks"}
 _ENVIRONMENT = ("EK", "KH", "GN", "GD")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from necio.cards import Card
-from necio.structure import Structure
+from necio.model.structure import Structure
 
 Warn: TypeAlias = Callable[[Card, str], None]
 LIGHT_SPEED = 299.8  # metres per microsecond, as NEC-2 has it

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from necio import limits
 from necio.cards import Card
 from necio.errors import CardError
-from necio.shapes import arc_points, helix_points, patch_corners, rotation, straight_segments, tapered_points
-from necio.symbols import nearest
+from necio.model.shapes import arc_points, helix_points, patch_corners, rotation, straight_segments, tapered_points
+from necio.reader.symbols import nearest
 
 Array: TypeAlias = NDArray[Any]
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from necio.cards import Card
-from necio.circuits import MU0
 from necio.engines import Engine
 from necio.errors import located
-from necio.model import LIGHT_SPEED, Case, Model
-from necio.structure import Array, Structure
+from necio.model.circuits import MU0
+from necio.model.parts import LIGHT_SPEED, Case, Model
+from necio.model.structure import Array, Structure
 
 
 def doubts(model: Model, engine: Engine) -> list[str]:

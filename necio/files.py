@@ -67,8 +67,3 @@ def plain(text: str) -> str:
 def split_lines(text: str) -> list[str]:
     """Lines with their ends kept, so that joining them gives the text back."""
     return re.findall(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text) if "\n" in text else re.split(r"(?<=\r)", text)
-
-
-def printable(text: str) -> str:
-    """A user's text on one line, with no control characters."""
-    return "".join(character if character.isprintable() else " " for character in text)

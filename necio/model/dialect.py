@@ -8,8 +8,8 @@ from itertools import groupby
 
 from necio.cards import Card, Percent
 from necio.errors import CardError
-from necio.model import LIGHT_SPEED, Case, Warn
-from necio.structure import Structure
+from necio.model.parts import LIGHT_SPEED, Case, Warn
+from necio.model.structure import Structure
 
 STAND_IN_TAG = 9901  # of the first current source's wire, and its height in metres
 

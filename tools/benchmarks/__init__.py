@@ -1,0 +1,1 @@
+"""The benchmark's parts, a module for each subject."""
