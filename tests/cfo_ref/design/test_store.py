@@ -1,0 +1,50 @@
+import os
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from tests.cfo_ref.designing import YAGI, answer, stored, wait_for_solves
+
+
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_a_stopped_search_resumes_to_the_same_answer(stop, status, cli, examples, nec2c, no_plots, tmp_path):
+    words = ["optimize", str(examples / "yagi3.nec"), "--maximize", YAGI, "--budget", "300", "--json"]
+    command = [sys.executable, "-m", "cfo_ref", *words, "--out", "stopped"]
+    options = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options) as process:
+        wait_for_solves(tmp_path / "stopped", 120)
+        os.killpg(process.pid, stop)
+        assert b"Traceback" not in process.communicate()[1]
+    assert process.returncode == status
+    resumed = cli(*words, "--out", "stopped")
+    assert resumed.json["new_solves"] <= 180
+    assert answer(resumed) == answer(cli(*words, "--out", "whole"))
+
+
+def test_a_file_that_is_not_our_store_is_left_alone(cli, dipole, no_plots, tmp_path):
+    words = ["optimize", dipole, "--minimize", "vswr", "--budget", 3, "--out", "."]
+    cli(*words)
+    with closing(sqlite3.connect("solves.sqlite")) as database:
+        database.execute("PRAGMA user_version = 99")
+    assert "format version 99" in cli(*words).err
+    assert stored(tmp_path) >= 3
+    (tmp_path / "solves.sqlite").write_text("my notes, " * 100)
+    assert cli(*words).status == 2
+    assert (tmp_path / "solves.sqlite").read_text() == "my notes, " * 100
+
+
+def test_what_a_release_stored_still_opens_whole(cli, root, faulty_nec2c, no_plots):
+    """Never remake these files: they stand for those that users hold."""
+    shutil.copytree(root / "tests" / "released", "old")
+    assert cli("check", "old/version-1.trace", "--json").json["verdict"] == "bit-exact"
+    os.rename("old/version-1.sqlite", "old/solves.sqlite")
+    faulty_nec2c("exit 1")  # so that every response must come from the store
+    found = cli(
+        "optimize", "old/dipole.nec", "--vary", "n=5:9:int", "--minimize", "vswr", "--out", "old", "--json"
+    ).json
+    assert (found["solves"], found["new_solves"], found["failed"]) == (5, 0, 0)
