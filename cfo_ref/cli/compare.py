@@ -11,11 +11,10 @@ from functools import partial
 
 from cfo_ref.cli import console, design_options, options
 from cfo_ref.design import report
-from cfo_ref.design.methods import METHODS
 from cfo_ref.design.optimization import optimize
-from cfo_ref.design.solver import open_solver
 from cfo_ref.errors import InputError
 from cfo_ref.progress import Progress
+from cfo_ref.search.methods import METHODS
 
 MAX_SEARCHES = 200
 
@@ -31,21 +30,23 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     family, objectives = design_options.read_task(arguments)
     methods = list(dict.fromkeys(arguments.method or (["cfo"] if len(objectives) > 1 else METHODS)))
-    seeds = {
-        method: range(arguments.seed, arguments.seed + (arguments.seeds if method == "de" else 1)) for method in methods
-    }
+    seeds = {method: _seeds(arguments, method) for method in methods}
     if len(objectives) * sum(map(len, seeds.values())) > MAX_SEARCHES:
         raise InputError(f"that is more than the limit of {MAX_SEARCHES} searches")
     names = [*report.FILES, *report.deck_names(len(objectives) * len(methods))]
-    folder, groups = design_options.output_folder(arguments, names), {}
+    folder = design_options.output_folder(arguments, names)
+    groups: report.Groups = {}
     said = design_options.warn_early(family, objectives)
     with (
-        open_solver(family, folder, options.resources(arguments), arguments.scheduler) as solver,
+        design_options.solver(arguments, family, folder) as solver,
         console.progress() as progress,
     ):
         for objective in objectives:
             for method in methods:
-                label = ", ".join([str(objective)] * (len(objectives) > 1) + [method] * (len(methods) > 1)) or method
+                if len(objectives) == 1:
+                    label = method
+                else:
+                    label = f"{objective}, {method}" if len(methods) > 1 else str(objective)
                 told = partial(_labelled, progress, label)
                 groups[label] = [optimize(solver, objective, method, s, arguments.budget, told) for s in seeds[method]]
     report.write_comparison(folder, groups, family)
@@ -59,6 +60,11 @@ def run(arguments: Namespace) -> int:
         print()
         console.print_facts({"engine": solver.engine.name, "report": folder / "report.html"})
     return 0
+
+
+def _seeds(arguments: Namespace, method: str) -> range:
+    count = arguments.seeds if method == "de" else 1
+    return range(arguments.seed, arguments.seed + count)
 
 
 def _labelled(progress: Progress, label: str, done: int, total: int, words: str) -> None:

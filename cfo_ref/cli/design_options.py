@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from cfo_ref.cli import console, options
 from cfo_ref.design.cautions import before_search
 from cfo_ref.design.family import Family
 from cfo_ref.design.objective import Objective, parse_objective
+from cfo_ref.design.solver import Solver, open_solver
 from cfo_ref.design.variables import choose_variables
 from cfo_ref.errors import InputError
 from cfo_ref.files import make_folder
@@ -72,6 +74,17 @@ def warn_early(family: Family, objectives: list[Objective]) -> list[str]:
 
 def output_folder(arguments: Namespace, names: Iterable[str]) -> Path:
     return make_folder(arguments.out or Path(f"{arguments.deck.stem}-{arguments.suffix}"), arguments.deck, names)
+
+
+def solver(arguments: Namespace, family: Family, folder: Path) -> AbstractContextManager[Solver]:
+    return open_solver(
+        family,
+        folder,
+        engine=arguments.engine,
+        workers=arguments.workers,
+        timeout=arguments.timeout,
+        scheduler=arguments.scheduler,
+    )
 
 
 def _goal(sign: int, text: str) -> tuple[str, int]:

@@ -7,12 +7,11 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from cfo_ref.cli import console, design_options, options
+from cfo_ref.cli import console, design_options
 from cfo_ref.design import report
-from cfo_ref.design.methods import METHODS
 from cfo_ref.design.optimization import optimize
-from cfo_ref.design.solver import open_solver
 from cfo_ref.errors import InputError
+from cfo_ref.search.methods import METHODS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +28,7 @@ def run(arguments: Namespace) -> int:
     folder = design_options.output_folder(arguments, report.FILES + report.MORE_FILES)
     said = design_options.warn_early(family, [objective])
     with (
-        open_solver(family, folder, options.resources(arguments), arguments.scheduler) as solver,
+        design_options.solver(arguments, family, folder) as solver,
         console.progress() as progress,
     ):
         found = optimize(solver, objective, arguments.method, arguments.seed, arguments.budget, progress)
@@ -41,10 +40,11 @@ def run(arguments: Namespace) -> int:
         return 0
     console.print_table(*report.before_and_after(found, family))
     print()
+    engine = found.best.response.engine
     console.print_facts(
         {
             "designs": f"{found.solves}, of which {found.fresh} newly solved and {found.failed} failed",
-            "engine": found.best.response.engine + ", by the port method" * found.by_ports,
+            "engine": f"{engine}, by the port method" if found.by_ports else engine,
             "best deck": folder / "best.nec",
             "report": folder / "report.html",
         }

@@ -27,8 +27,11 @@ def before_search(family: Family, objective: Objective) -> Iterator[str]:
     typed = {node.name for node in parse(objective.text).walk() if node.arguments is None}
     for name in sorted(typed & family.symbols.keys() & {*QUANTITIES, *PRESETS}):
         yield f"in the objective, {name} has cfo-ref's meaning; to use the deck's symbol of that name, rename it"
-    if (preset := objective.text.lower()) in PRESETS and (preset in BETTER_LOW) == (objective.sign > 0):
-        yield f"{preset} is meant for --{'minimize' if objective.sign > 0 else 'maximize'}: this finds the worst design"
+    if (preset := objective.text.lower()) in PRESETS:
+        meant = "minimize" if preset in BETTER_LOW else "maximize"
+        asked = "maximize" if objective.sign > 0 else "minimize"
+        if meant != asked:
+            yield f"{preset} is meant for --{meant}: this finds the worst design"
 
 
 def after_search(trials: Trials, winner: Trial, confirmed: float) -> Iterator[str]:

@@ -10,11 +10,12 @@ import numpy as np
 
 from cfo_ref.design import cautions
 from cfo_ref.design.family import Values
-from cfo_ref.design.methods import METHODS
 from cfo_ref.design.objective import Objective
 from cfo_ref.design.solver import Solver, model_key
-from cfo_ref.design.trials import BudgetSpent, Trial, Trials
+from cfo_ref.design.trials import Trial, Trials
 from cfo_ref.progress import Progress
+from cfo_ref.search.methods import METHODS
+from cfo_ref.search.task import BudgetSpent
 from necio.errors import DeckError, EngineError
 from necio.model import Model
 from necio.model.patterns import with_default_pattern
@@ -50,7 +51,8 @@ class Optimization:
     @property
     def best_so_far(self) -> list[float]:
         sign = self.objective.sign
-        return list(sign * np.fmax.accumulate([sign * t.objective if t.in_range else math.nan for t in self.history]))
+        scores = [sign * trial.objective if trial.in_range else math.nan for trial in self.history]
+        return list(sign * np.fmax.accumulate(scores))
 
 
 def optimize(
@@ -61,29 +63,30 @@ def optimize(
     with suppress(BudgetSpent):
         trials.try_designs([family.start])
         METHODS[method](trials, seed)
-    winner, fresh = trials.best or trials.give_up(), solver.fresh - already
+    winner = trials.best or trials.give_up()
+    fresh = solver.fresh - already
 
-    best, before = _solve_directly(trials, winner.values), None
+    best = _solve_directly(trials, winner.values)
+    before = None
     if not trials.history[tuple(family.start.values())].failure:
         with suppress(DeckError, EngineError):
             before = _solve_directly(trials, family.start)
     all_around = _solve(solver, with_default_pattern(best.model, always=True))
     warnings = [*best.model.warnings, *doubts(best.model, solver.engine), *cautions.before_search(family, objective)]
     warnings += cautions.after_search(trials, winner, best.objective)
-    history, failed = list(trials.history.values()), trials.failures.total()
     return Optimization(
-        objective,
-        method,
-        seed,
-        before,
-        best,
-        all_around,
-        history,
-        trials.solves,
-        fresh,
-        failed,
-        trials.by_ports,
-        warnings,
+        objective=objective,
+        method=method,
+        seed=seed,
+        before=before,
+        best=best,
+        all_around=all_around,
+        history=list(trials.history.values()),
+        solves=trials.solves,
+        fresh=fresh,
+        failed=trials.failures.total(),
+        by_ports=trials.by_ports,
+        warnings=warnings,
     )
 
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from cfo_ref.design import store
 from cfo_ref.design.family import Family
 from cfo_ref.design.store import Store, decode, encode
-from cfo_ref.problems.problem import Resources
 from necio.cards import write_cards
 from necio.engines import Engine, get_engine
 from necio.engines.base import time_limit, timed_out
@@ -20,6 +19,8 @@ from necio.model import Model
 from necio.ports import Ports
 from necio.response import Solution
 from necio.solving import solve_model
+
+MOST_WORKERS = 256
 
 Answer = list[Solution] | EngineError
 
@@ -47,7 +48,7 @@ class Solver:
 
     def solve(self, models: Iterable[tuple[str, Model]], by_ports: bool = False) -> Iterator[tuple[str, Answer]]:
         """Answers by key, in whatever order they come."""
-        engine = self.version + " by ports" * by_ports
+        engine = f"{self.version} by ports" if by_ports else self.version
         local = isinstance(self.executor, ThreadPoolExecutor)
         pending: dict[Future[bytes | EngineError], tuple[str, float]] = {}
         for key, model in models:
@@ -89,15 +90,25 @@ class Solver:
 
 
 @contextmanager
-def open_solver(family: Family, folder: Path, resources: Resources, scheduler: str | None) -> Iterator[Solver]:
-    engine = get_engine(resources.engine, resources.timeout)
+def open_solver(
+    family: Family,
+    folder: Path,
+    *,
+    engine: str = "auto",
+    workers: int,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+) -> Iterator[Solver]:
+    """A solver whose store is in `folder`, on this machine's threads or on the cluster at `scheduler`."""
+    chosen = get_engine(engine, timeout)
+    workers = min(workers, MOST_WORKERS)
     with ExitStack() as stack:
         kept = stack.enter_context(closing(Store(folder / store.FILE)))
         if scheduler:
             from cfo_ref.design.cluster import connect
 
-            executor = stack.enter_context(connect(scheduler, engine))
+            executor = stack.enter_context(connect(scheduler, chosen))
         else:
-            executor = ThreadPoolExecutor(resources.workers)
+            executor = ThreadPoolExecutor(workers)
             stack.callback(executor.shutdown, cancel_futures=True)
-        yield Solver(family, engine, kept, executor, resources.workers)
+        yield Solver(family, chosen, kept, executor, workers)

@@ -15,16 +15,13 @@ from cfo_ref.design.objective import Measured, Objective
 from cfo_ref.design.solver import Solver, model_key
 from cfo_ref.errors import InputError
 from cfo_ref.progress import Progress
+from cfo_ref.search.task import BudgetSpent
 from necio.errors import DeckError, EngineError, NecError
 from necio.model import Model
 from necio.response import Array, Response
 
 GIVE_UP_AFTER = 24  # designs, if every one has failed
 REPEATS = 20  # times the budget: a search that only revisits designs, as among few integers, must end too
-
-
-class BudgetSpent(Exception):
-    """Ends a search wherever it is."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +39,7 @@ class Trials:
 
     def __init__(self, solver: Solver, objective: Objective, budget: int, progress: Progress) -> None:
         self.solver, self.family, self.objective = solver, solver.family, objective
+        self.ranges = self.family.variables
         self.budget, self.progress = budget, progress
         self.measured: dict[str, Measured | NecError] = {}  # by design
         self.history: dict[tuple[float, ...], Trial] = {}
@@ -70,6 +68,11 @@ class Trials:
             if not self.best and self.solves >= GIVE_UP_AFTER:
                 self.give_up()
         return np.array([self.score(trial) for trial in trials])
+
+    def ranked(self) -> Array:
+        usable = [trial for trial in self.history.values() if not trial.failure]
+        usable.sort(key=self.score, reverse=True)
+        return np.array([list(trial.values.values()) for trial in usable]).reshape(-1, len(self.ranges))
 
     def try_designs(self, designs: list[Values]) -> list[Trial]:
         """Which designs fit the budget depends on their order alone, never on the store or the workers."""
@@ -125,10 +128,14 @@ class Trials:
 
     def _record(self, solve: int, key: str, values: Values) -> None:
         measured = self.measured[key]
-        value = math.nan if isinstance(measured, NecError) else self.objective.value(measured, self.symbols(values))
-        failure = str(measured) if isinstance(measured, NecError) else "the objective is not a finite number"
+        if isinstance(measured, NecError):
+            value, failure = math.nan, str(measured)
+        else:
+            value, failure = self.objective.value(measured, self.symbols(values)), ""
+            if not math.isfinite(value):
+                value, failure = math.nan, "the objective is not a finite number"
         in_range = all(variable.allows(values[variable.name]) for variable in self.family.variables)
-        trial = Trial(solve, key, values, in_range, *((value, "") if math.isfinite(value) else (math.nan, failure)))
+        trial = Trial(solve, key, values, in_range, value, failure)
         self.history[tuple(values.values())] = trial
         if in_range and self.score(trial) > (self.score(self.best) if self.best else -math.inf):
             self.best = trial

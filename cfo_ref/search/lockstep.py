@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from necio.response import Array
+from cfo_ref.cfo.arithmetic import Array
 
 Batch: TypeAlias = Callable[[Array], Array]  # points, one a row, to scores
 Search: TypeAlias = Callable[[Batch], object]
