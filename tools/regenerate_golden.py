@@ -28,6 +28,15 @@ ARITHMETICS = ("ext80", "float64")
 GIVEN = ("listing", "nec2d")  # made elsewhere: only their checksums are ours
 
 
+Rows = dict[tuple[float, int], Real]  # the monopole's fitness by resistance and segment
+
+
+class Golden(NamedTuple):
+    trace: str
+    table: str | None  # the monopole's fitnesses in that trace
+    entry: dict[str, Any]  # of the manifest
+
+
 class Grade(NamedTuple):
     problem: str | None  # None for the noisy function below
     settings: dict[str, Any]
@@ -61,40 +70,53 @@ def noisy(real: Arithmetic) -> Instance:
     return Instance(Box(real.array([-4]), real.array([4])), value, real("1"))
 
 
-def instance_of(grade: Grade, real: Arithmetic, rows: dict[tuple[float, int], Real]) -> Instance:
+def instance_of(grade: Grade, real: Arithmetic, rows: Rows) -> Instance:
     """The monopole's also notes each of its fitnesses in `rows`."""
+    if not grade.problem:
+        return noisy(real)
     if grade.problem != "LD_MONO":
-        return PROBLEMS[grade.problem].instance(real) if grade.problem else noisy(real)
+        return PROBLEMS[grade.problem].instance(real)
     plain = monopole().instance(PROBLEMS["LD_MONO"].space(real, grade.options), real, grade.options)
 
     def recorded(points: Array) -> Array:
         values = plain.value(points)
-        rows.update(zip(zip(*load_of(points, real), strict=True), values * plain.scale, strict=True))
+        loads = zip(*load_of(points, real), strict=True)
+        rows.update(zip(loads, values * plain.scale, strict=True))
         return values
 
     return replace(plain, value=recorded)
 
 
-def make(name: str, arithmetic: str) -> tuple[str, str, dict[str, Any]]:
-    """A trace, the table of the monopole's fitnesses in it (empty for other problems), and its manifest entry."""
-    grade, rows = GRADES[name], dict[tuple[float, int], Real]()
+def table_text(rows: Rows) -> str:
+    lines = [f"{ohms:.9g}\t{segment}\t{hex_text(rows[ohms, segment])}\n" for ohms, segment in sorted(rows)]
+    return "r_single\tsegment\tfitness\n" + "".join(lines)
+
+
+def command(grade: Grade, arithmetic: str) -> str | None:
+    if not grade.problem:
+        return None
+    flags = {**vars(grade.options), **grade.settings, "arithmetic": arithmetic}
+    words = [f"--{flag.replace('_', '-')} {value}" for flag, value in flags.items() if value is not None]
+    return " ".join(["cfo-ref run", grade.problem, *words])
+
+
+def make(name: str, arithmetic: str) -> Golden:
+    grade = GRADES[name]
+    rows: Rows = {}
     usual = PROBLEMS[grade.problem].settings if grade.problem else Settings()
     settings = replace(usual, arithmetic=arithmetic, **grade.settings)
     trace = io.StringIO()
     result = traced_search(trace, grade.problem, grade.options, instance_of(grade, settings.real, rows), settings)
-    table = "".join(f"{ohms:.9g}\t{segment}\t{hex_text(rows[ohms, segment])}\n" for ohms, segment in sorted(rows))
-    flags = {**vars(grade.options), **grade.settings, "arithmetic": arithmetic}
-    words = [f"--{flag.replace('_', '-')} {value}" for flag, value in flags.items() if value is not None]
     entry = {
         "trace": f"{arithmetic}/{name}.trace",
-        "fitness_table": f"monopole/{name}.{arithmetic}.tsv" if table else None,
-        "command": grade.problem and " ".join(["cfo-ref run", grade.problem, *words]),
+        "fitness_table": f"monopole/{name}.{arithmetic}.tsv" if rows else None,
+        "command": command(grade, arithmetic),
         "evaluations": result.evaluations,
         "steps": " ".join(str(outcome.steps) for outcome in result.outcomes),
         "fitness": decimal_text(result.winner.best.fitness),
         "x": " ".join(map(decimal_text, result.winner.best.position)),
     }
-    return trace.getvalue(), table and "r_single\tsegment\tfitness\n" + table, entry
+    return Golden(trace.getvalue(), table_text(rows) if rows else None, entry)
 
 
 def everything() -> dict[str, bytes]:
@@ -115,7 +137,8 @@ def everything() -> dict[str, bytes]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true")
-    check, changed = parser.parse_args().check, 0
+    check = parser.parse_args().check
+    changed = 0
     for name, content in everything().items():
         path = GOLDEN / name
         if not path.exists() or path.read_bytes() != content:

@@ -13,6 +13,7 @@ from dataclasses import asdict
 from cfo_ref.cli import console, options
 from cfo_ref.conformance.check import TOLERANCE, check_trace
 from cfo_ref.conformance.reader import Trace
+from cfo_ref.conformance.verdict import Divergence, Verdict
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,26 +28,34 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     piped = arguments.trace == "-"
-    with open(sys.stdin.fileno() if piped else arguments.trace, "rb", closefd=not piped) as stream:
-        trace = Trace(stream, "standard input" if piped else arguments.trace)
-        tolerances = arguments.tolerance, arguments.fitness_tolerance
-        verdict = check_trace(trace, *tolerances, options.resources(arguments), not arguments.no_fitness)
-    found = verdict.divergence
+    source = sys.stdin.fileno() if piped else arguments.trace
+    with open(source, "rb", closefd=not piped) as stream:
+        verdict = check_trace(
+            Trace(stream, "standard input" if piped else arguments.trace),
+            tolerance=arguments.tolerance,
+            fitness_tolerance=arguments.fitness_tolerance,
+            resources=options.resources(arguments),
+            check_fitness=not arguments.no_fitness,
+        )
+    ok = verdict.divergence is None
     if arguments.json:
-        console.print_json({"ok": not found, "verdict": verdict.overall, **asdict(verdict)})
+        console.print_json({"ok": ok, "verdict": verdict.overall, **asdict(verdict)})
     else:
-        facts: dict[str, object] = {
-            "verdict": verdict.overall,
-            "algorithm": verdict.algorithm,
-            "fitness": verdict.fitness,
-        }
-        if found:
-            facts |= {name.replace("cause", "likely cause"): v for name, v in asdict(found).items() if v is not None}
-        else:
-            facts["checked"] = f"{verdict.steps} steps in {verdict.runs} runs"
-            if first := verdict.first_inexact:
-                facts["first inexact"] = (
-                    f"{first.quantity} in run {first.run}, step {first.step}, from line {first.line}"
-                )
-        console.print_facts(facts)
-    return int(bool(found))
+        console.print_facts(_facts(verdict))
+    return 0 if ok else 1
+
+
+def _facts(verdict: Verdict) -> dict[str, object]:
+    facts: dict[str, object] = {"verdict": verdict.overall, "algorithm": verdict.algorithm, "fitness": verdict.fitness}
+    if verdict.divergence:
+        return facts | divergence_facts(verdict.divergence)
+    facts["checked"] = f"{verdict.steps} steps in {verdict.runs} runs"
+    if first := verdict.first_inexact:
+        facts["first inexact"] = f"{first.quantity} in run {first.run}, step {first.step}, from line {first.line}"
+    return facts
+
+
+def divergence_facts(divergence: Divergence) -> dict[str, object]:
+    facts = asdict(divergence)
+    facts["likely cause"] = facts.pop("cause")
+    return {name: value for name, value in facts.items() if value is not None}

@@ -41,13 +41,18 @@ def check_trace(
 ) -> Verdict:
     """The first divergence of the algorithm; failing that, the first of the fitnesses."""
     checker = _Checker(trace, tolerance)
-    if not check_fitness or trace.problem is None or trace.options.noise:
-        reason = "as asked" if not check_fitness else "it has noise" if trace.problem else "no problem is named"
-        checker.verdict.fitness = f"not checked: {reason}"
+    problem, options = trace.header.problem, trace.header.options
+    if not check_fitness:
+        checker.verdict.fitness = "not checked: as asked"
+    elif not problem:
+        checker.verdict.fitness = "not checked: no problem is named"
+    elif options.noise:
+        checker.verdict.fitness = "not checked: it has noise"
     else:
-        options = replace(trace.options, direct=False) if trace.options.direct else trace.options
-        checker.objective = trace.problem.instance(trace.settings.real, options, resources).fitness
-        usual = NEC_TOLERANCE if trace.problem.uses_nec else max(FITNESS_TOLERANCE, 1000 * tolerance)
+        if options.direct:
+            options = replace(options, direct=False)
+        checker.objective = problem.instance(trace.header.settings.real, options, resources).fitness
+        usual = NEC_TOLERANCE if problem.uses_nec else max(FITNESS_TOLERANCE, 1000 * tolerance)
         checker.fitness_tolerance = usual if fitness_tolerance is None else fitness_tolerance
     try:
         with np.errstate(all="ignore"):
@@ -62,12 +67,12 @@ class _Checker:
         self.trace, self.tolerance, self.verdict = trace, tolerance, Verdict()
         self.objective: Callable[[Array], Array] | None = None
         self.fitness_tolerance = 0.0
-        self.span = abs(trace.space.lower) + abs(trace.space.upper)
-        self.last_space = trace.space
+        self.span = abs(trace.header.space.lower) + abs(trace.header.space.upper)
+        self.last_space = trace.header.space
         self.line, self.step_number = 0, 0
 
     def divergence(self, phase: str, quantity: str, expected: Any, actual: Any, **details: Any) -> Divergence:
-        digits = 17 if self.trace.settings.arithmetic == "float64" else 21
+        digits = 17 if self.trace.header.settings.arithmetic == "float64" else 21
         ours, theirs = [str(x) if isinstance(x, str | int) else decimal_text(x, digits) for x in (expected, actual)]
         return Divergence(self.line, self.verdict.runs, self.step_number, phase, quantity, ours, theirs, **details)
 
@@ -90,20 +95,22 @@ class _Checker:
         if word == CLOSE:
             self.verdict.algorithm, self.verdict.first_inexact = CLOSE, found
             return None
-        rounded = self.trace.has_decimals and compare(expected, actual, lambda: ROUNDED_PRINT * scale())[0] == CLOSE
-        return (
-            replace(found, cause="too few digits are printed: print more, or raise --tolerance") if rounded else found
+        rounded = (
+            self.trace.lines.has_decimals and compare(expected, actual, lambda: ROUNDED_PRINT * scale())[0] == CLOSE
         )
+        if rounded:
+            return replace(found, cause="too few digits are printed: print more, or raise --tolerance")
+        return found
 
     def check_runs(self) -> None:
-        runs = algorithm.plan_runs(self.trace.space, self.trace.settings)
+        runs = algorithm.plan_runs(self.trace.header.space, self.trace.header.settings)
         outcomes = []
         for traced in self.trace.runs():
             self.verdict.runs += 1
             self.line, self.step_number = traced.line, 0
             self.require("result", "number of runs", len(runs), max(len(runs), self.verdict.runs))
             outcomes.append(self.check_run(runs[self.verdict.runs - 1], traced))
-        self.line = self.trace.line
+        self.line = self.trace.lines.number
         self.require("result", "number of runs", len(runs), len(outcomes))
         if self.trace.result:
             winner = algorithm.best_overall(outcomes)
@@ -122,14 +129,13 @@ class _Checker:
         traced = next(traced_run.steps)
         self.check_start(run, traced_run, traced)
         self.first_best = Best(traced.fitness[0], 0, 0, traced.evaluated[0])
-        before = last = self.check_ending(
-            run, None, algorithm.first_step(run, traced.evaluated, traced.fitness), traced
-        )
+        first = algorithm.first_step(run, traced.evaluated, traced.fitness)
+        before = last = self.check_ending(run, None, first, traced)
         floor = self.fitness_floor(traced.fitness)
         self.check_fitness(traced, floor)
 
         for following in traced_run.steps:
-            self.check_stop(run, last, best_so_far, False)
+            self.check_stop(run, last, best_so_far, stops=False)
             self.line, self.step_number = following.line, following.number
             self.check_move(run, before, last, traced, following.evaluated)
             traced, ideal_frep = following, algorithm.increment_frep(ideal_frep, settings)
@@ -137,7 +143,7 @@ class _Checker:
             before, last = last, self.check_ending(run, last, replace(step, frep=ideal_frep), traced)
             self.check_fitness(traced, floor)
             best_so_far.append(last.best.fitness)
-        self.check_stop(run, last, best_so_far, True)
+        self.check_stop(run, last, best_so_far, stops=True)
         self.last_space = last.space
         return Outcome(run, last.best, last.number, last.saturated, (last.number + 1) * len(last.fitness))
 
@@ -147,14 +153,15 @@ class _Checker:
             return
         if settings.saturation_steps + 10 <= last.number < settings.max_steps and settings.stop == "fitness":
             # Printed digits may be too coarse to tell which way the test went.
-            slack = 2 * self.tolerance * float(abs(last.watched[-1])) * self.trace.has_decimals
+            slack = 2 * self.tolerance * float(abs(last.watched[-1])) if self.trace.lines.has_decimals else 0
             lenient = repr(float(settings.fitness_tolerance) + (slack if stops else -slack))
             if 0 < slack < np.inf and has_saturated(last.number, last.watched, lenient, settings) == stops:
                 self.verdict.algorithm = CLOSE
                 return
             if has_saturated(last.number, list(best_so_far), settings.fitness_tolerance, settings) == stops:
                 cause = "saturation is tested on the best so far, not on each step's best"
-        self.require("stop", "end of the run", *(("goes on", "stops") if stops else ("stops", "goes on")), cause)
+        expected, actual = ("goes on", "stops") if stops else ("stops", "goes on")
+        self.require("stop", "end of the run", expected, actual, cause)
 
     def check_start(self, run: Run, traced_run: TracedRun, traced: TracedStep) -> None:
         expected = initial_probe_distribution(run.probes_per_dimension, run.gamma, run.space, run.settings)
@@ -206,7 +213,7 @@ class _Checker:
                 wrongs = mistakes.endings(run, last, step, self.first_best)
             elif found.phase != "best" and run.number > 1:
                 found = replace(found, phase="reset", cause="it is carried over from the last run")
-            if found.phase == "best" and self.trace.has_decimals:
+            if found.phase == "best" and self.trace.lines.has_decimals:
                 found = replace(found, cause="if too few digits are printed, rounding may have made a tie")
             self.explain(found, (mistake for mistake, wrong in wrongs if not self.ending_mismatch(wrong, traced)))
         self.verdict.steps += 1
@@ -242,7 +249,7 @@ class _Checker:
 
     def fitness_floor(self, fitness: Array) -> Real:
         """Near a zero of the function, errors are judged against its usual size instead."""
-        sizes = np.sort(abs(fitness[np.asarray(abs(fitness) < self.trace.settings.real.huge, bool)]))
+        sizes = np.sort(abs(fitness[np.asarray(abs(fitness) < self.trace.header.settings.real.huge, bool)]))
         return min(sizes[len(sizes) // 2], 1) / 1000 if len(sizes) else 0
 
     def check_fitness(self, traced: TracedStep, floor: Real) -> None:

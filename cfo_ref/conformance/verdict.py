@@ -44,7 +44,8 @@ class Verdict:
 
 
 def identical(expected: Any, actual: Any) -> Array:
-    return np.asarray((expected == actual) | ((expected != expected) & (actual != actual)), bool)
+    both_nan = (expected != expected) & (actual != actual)
+    return np.asarray((expected == actual) | both_nan, bool)
 
 
 def compare(expected: Any, actual: Any, slack: Callable[[], Any]) -> tuple[str, tuple[int, ...]]:
@@ -53,5 +54,11 @@ def compare(expected: Any, actual: Any, slack: Callable[[], Any]) -> tuple[str, 
     same = identical(expected, actual)
     if same.all():
         return EXACT, ()
-    apart = np.argwhere(~(same | np.asarray(abs(expected - actual) <= slack(), bool)))
-    return (DIVERGES, tuple(apart[0].tolist())) if len(apart) else (CLOSE, tuple(np.argwhere(~same)[0].tolist()))
+    close = same | np.asarray(abs(expected - actual) <= slack(), bool)
+    if close.all():
+        return CLOSE, _first(~same)
+    return DIVERGES, _first(~close)
+
+
+def _first(mask: Array) -> tuple[int, ...]:
+    return tuple(np.argwhere(mask)[0].tolist())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TextIO
 
 from cfo_ref.cfo.algorithm import Run, Step
@@ -24,35 +25,45 @@ def traced_search(
     settings: Settings,
     progress: Progress = silent,
 ) -> Result:
-    def write(*words: object, numbers: Iterable[Real] = ()) -> None:
-        file.write(" ".join([*map(str, words), *map(hex_text, numbers)]) + "\n")
+    """Search `instance`, and write to `file` as it goes. `problem` and `options` are for the header."""
+    _write_header(file, problem, options, settings)
+    _write(file, "space", reals=[*instance.space.lower, *instance.space.upper])
+    result = search(instance, settings, trace=partial(_write_step, file), progress=progress)
+    best = result.winner.best
+    _write(file, "result", result.winner.run.number, best.probe + 1, best.step, result.evaluations)
+    _write(file, "end")
+    return result
 
-    def write_step(run: Run, step: Step) -> None:
-        if step.number == 0:
-            write("run", run.number, run.probes_per_dimension, numbers=[run.gamma])
-        write("step", step.number)
-        for p, position in enumerate(step.evaluated):
-            write("probe", p + 1, numbers=[*position, step.fitness[p], *step.acceleration[p]])
-        write("best", step.best.probe + 1, step.best.step)
-        write("frep", numbers=[step.frep])
-        write("bounds", numbers=[*step.space.lower, *step.space.upper])
-        for p, position in enumerate(step.position):
-            if ((position != step.evaluated[p]) & (position == position)).any():
-                write("moved", p + 1, numbers=position)
 
-    write("cfo-trace", VERSION)
+def _write_header(file: TextIO, problem: str | None, options: Options, settings: Settings) -> None:
+    _write(file, "cfo-trace", VERSION)
     if problem:
-        write("problem", problem)
+        _write(file, "problem", problem)
     for name, value in vars(options).items():
-        if value is not None:
-            write("option", name, {"True": "yes", "False": "no"}.get(str(value), value))
-    write("arithmetic", settings.arithmetic.removesuffix("-soft"))
+        if isinstance(value, bool):
+            _write(file, "option", name, "yes" if value else "no")
+        elif value is not None:
+            _write(file, "option", name, value)
+    _write(file, "arithmetic", settings.arithmetic.removesuffix("-soft"))
     for name, value in vars(settings).items():
         if value is not None and name != "arithmetic":
-            write("setting", name, value)
-    write("space", numbers=[*instance.space.lower, *instance.space.upper])
-    result = search(instance, settings, trace=write_step, progress=progress)
-    best = result.winner.best
-    write("result", result.winner.run.number, best.probe + 1, best.step, result.evaluations)
-    write("end")
-    return result
+            _write(file, "setting", name, value)
+
+
+def _write_step(file: TextIO, run: Run, step: Step) -> None:
+    if step.number == 0:
+        _write(file, "run", run.number, run.probes_per_dimension, reals=[run.gamma])
+    _write(file, "step", step.number)
+    for p, position in enumerate(step.evaluated):
+        _write(file, "probe", p + 1, reals=[*position, step.fitness[p], *step.acceleration[p]])
+    _write(file, "best", step.best.probe + 1, step.best.step)
+    _write(file, "frep", reals=[step.frep])
+    _write(file, "bounds", reals=[*step.space.lower, *step.space.upper])
+    for p, position in enumerate(step.position):
+        is_number = position == position
+        if ((position != step.evaluated[p]) & is_number).any():
+            _write(file, "moved", p + 1, reals=position)
+
+
+def _write(file: TextIO, *words: object, reals: Iterable[Real] = ()) -> None:
+    file.write(" ".join([*map(str, words), *map(hex_text, reals)]) + "\n")

@@ -22,7 +22,7 @@ ANALYTIC = list(GRADES)[:4]
 def test_trajectories(name, arithmetic, file_regression, request):
     if "monopole" in name:
         request.getfixturevalue("nec2c")
-    trace = regenerate_golden.make(name, arithmetic)[0]
+    trace = regenerate_golden.make(name, arithmetic).trace
     file_regression.check(trace, extension=".trace", newline="\n", fullpath=GOLDEN / arithmetic / f"{name}.trace")
 
 
@@ -71,7 +71,7 @@ def test_the_manifests_command_streams_the_same_trace(entry, cli, tmp_path):
 
 @pytest.mark.parametrize("entry", MANIFEST["traces"], ids=lambda e: e["trace"])
 def test_every_golden_checks_bit_exact(entry, cli, nec2c):
-    options = ["--no-fitness"] * ("f3" in entry["trace"])
+    options = ["--no-fitness"] if "f3" in entry["trace"] else []
     assert cli("check", GOLDEN / entry["trace"], "--json", *options).json["verdict"] == "bit-exact"
 
 
