@@ -16,6 +16,8 @@ from cfo_ref.cfo.settings import Settings
 from cfo_ref.cli import console, options
 from cfo_ref.errors import InputError
 
+DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
@@ -26,9 +28,10 @@ def run(arguments: Namespace) -> int:
     problem, chosen, resources = options.chosen_problem(arguments)
     real = Settings(arguments.arithmetic, seed=arguments.seed).real
     for text in arguments.x:
-        if not re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?", text) or abs(float(text)) > 1e300:
+        if not DECIMAL.fullmatch(text) or abs(float(text)) > 1e300:
             raise InputError(f"the coordinate {text!r} is not a finite number")
-    x, space = real.array(arguments.x), problem.space(real, chosen)
+    x = real.array(arguments.x)
+    space = problem.space(real, chosen)
     if len(x) != len(space.lower):
         raise InputError(f"{problem.name} takes {len(space.lower)} coordinates, not {len(x)}")
     if ((x < space.lower) | (x > space.upper)).any():

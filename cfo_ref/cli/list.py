@@ -17,14 +17,18 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         console.print_json([_facts(problem) for problem in PROBLEMS.values()])
         return 0
-    rows = []
-    for problem in PROBLEMS.values():
-        bounds = problem.bounds[:1] if len(set(problem.bounds)) == 1 else problem.bounds
-        maximum = "" if problem.maximum is None else f"{problem.maximum:.10g}"
-        quirk = problem.quirk and f"* {problem.quirk}"
-        rows.append((problem.name, len(problem.bounds), " ".join(map(":".join, bounds)), maximum, quirk))
-    console.print_table(("name", "Nd", "bounds", "maximum", "* departs from the textbook"), rows)
+    console.print_table(
+        ("name", "Nd", "bounds", "maximum", "* departs from the textbook"), map(_row, PROBLEMS.values())
+    )
     return 0
+
+
+def _row(problem: Problem) -> tuple[object, ...]:
+    ranges = [f"{low}:{high}" for low, high in problem.bounds]
+    bounds = ranges[0] if len(set(ranges)) == 1 else " ".join(ranges)
+    maximum = "" if problem.maximum is None else f"{problem.maximum:.10g}"
+    quirk = f"* {problem.quirk}" if problem.quirk else ""
+    return problem.name, len(problem.bounds), bounds, maximum, quirk
 
 
 def _facts(problem: Problem) -> dict[str, object]:

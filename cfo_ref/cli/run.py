@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cfo_ref.cfo.algorithm import Outcome, last_step_best_run
+from cfo_ref.cfo.algorithm import Best, Outcome, last_step_best_run
 from cfo_ref.cfo.drivers import Result
 from cfo_ref.cfo.settings import CHOICES, WHOLE_RANGES, Settings
 from cfo_ref.cli import console, options
@@ -41,10 +41,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--trace", type=Path, metavar="FILE", help="write every step, exact to the bit")
     group = parser.add_argument_group("settings, with the listing's in brackets")
     for name, text in SETTINGS.items():
-        kind, metavar = (int, "N") if name in WHOLE_RANGES else (str, None if name in CHOICES else "X")
-        group.add_argument(
-            "--" + name.replace("_", "-"), type=kind, choices=CHOICES.get(name), metavar=metavar, help=text
-        )
+        flag = "--" + name.replace("_", "-")
+        if name in CHOICES:
+            group.add_argument(flag, choices=CHOICES[name], help=text)
+        elif name in WHOLE_RANGES:
+            group.add_argument(flag, type=int, metavar="N", help=text)
+        else:
+            group.add_argument(flag, metavar="X", help=text)
 
 
 def run(arguments: Namespace) -> int:
@@ -65,22 +68,27 @@ def run(arguments: Namespace) -> int:
     options.warn_of_failures(instance)
     if folder:
         (folder / "result.json").write_text(json_text(facts))
-        _plot(folder, problem, instance, result.winner, bool(chosen.direct))
+        _plot(folder, problem, instance, result.winner, direct=bool(chosen.direct))
     if arguments.json:
         console.print_json(facts)
-        return 0
+    else:
+        _print(facts, result.winner.best, instance, folder)
+    return 0
+
+
+def _print(facts: dict[str, Any], best: Best, instance: Instance, folder: Path | None) -> None:
     rows = [
-        (n, r["probes_per_dimension"], f"{r['gamma']:.3g}", r["steps"], f"{r['fitness']:.10g}")
-        for n, r in enumerate(facts["runs"], 1)
+        (number, run["probes_per_dimension"], f"{run['gamma']:.3g}", run["steps"], f"{run['fitness']:.10g}")
+        for number, run in enumerate(facts["runs"], 1)
     ]
     console.print_table(("run", "Np/Nd", "gamma", "steps", "best fitness"), rows)
     print()
-    best = result.winner.best
     summary = options.point_text(best.position, best.fitness / instance.scale)
     summary["found by"] = f"run {facts['best_run']}, probe {facts['best_probe']}, step {facts['best_step']}"
     summary |= {name: facts[name] for name in ("evaluations", "arithmetic", "engine") if facts[name]}
-    console.print_facts(summary | ({"written to": folder} if folder else {}))
-    return 0
+    if folder:
+        summary["written to"] = folder
+    console.print_facts(summary)
 
 
 def _facts(problem: Problem, instance: Instance, settings: Settings, result: Result) -> dict[str, Any]:
@@ -110,14 +118,14 @@ def _facts(problem: Problem, instance: Instance, settings: Settings, result: Res
     }
 
 
-def _plot(folder: Path, problem: Problem, instance: Instance, winner: Outcome, direct: bool) -> None:
+def _plot(folder: Path, problem: Problem, instance: Instance, winner: Outcome, *, direct: bool) -> None:
     from cfo_ref.plots.landscape import draw_landscape
     from cfo_ref.plots.search import draw_evolution, draw_paths
 
-    steps, labels = history(instance, winner.run), problem.labels(len(instance.space.lower))
-    title = (
-        f"{problem.name}, best run: Np/Nd = {winner.run.probes_per_dimension}, gamma = {float(winner.run.gamma):.3g}"
-    )
+    run = winner.run
+    steps = history(instance, run)
+    labels = problem.labels(len(instance.space.lower))
+    title = f"{problem.name}, best run: Np/Nd = {run.probes_per_dimension}, gamma = {float(run.gamma):.3g}"
     draw_evolution(folder / "evolution.png", title, steps, instance.space, instance.scale)
     if len(labels) <= 3:
         draw_paths(folder / "paths.png", title, steps, labels)

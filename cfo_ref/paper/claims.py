@@ -65,7 +65,8 @@ def _table_1(study: Study) -> Iterator[Claim]:
     for claim in _point("cfo.f2", "CFO on f2", study.searches["f2", 50], "0.0684", "322.2", "2.366"):
         yield replace(claim, reason=F2_RUN, irreproducible=True)
     # The printed R stands for a range, across which f2 is steep: the published fitness must lie within it.
-    ridge, where = study.fitness("f2", np.linspace(322.15, 322.25, 101), 2.366), "f2 at H = 2.366, R = 322.2 +- 0.05"
+    ridge = study.fitness("f2", np.linspace(322.15, 322.25, 101), 2.366)
+    where = "f2 at H = 2.366, R = 322.2 +- 0.05"
     yield Claim("ridge.f2.least", f"{where}: least", "at most 0.0684", ridge.min())
     yield Claim("ridge.f2.greatest", f"{where}: greatest", "at least 0.0684", ridge.max())
     run = study.searches["f3", 50]
@@ -81,9 +82,10 @@ def _table_1(study: Study) -> Iterator[Claim]:
 
 
 def _section_4(study: Study) -> Iterator[Claim]:
-    peak, design = study.peak("f1"), study.designs[4]
+    peak = study.peak("f1")
+    design = study.designs[4]
     yield from _point("landscape.f1", "f1's grid best", peak, "2.3764...", "5.025126", "1.621357")
-    segment = load_of(np.array([peak[1:3]]), get_arithmetic("float64"))[1][0]
+    _, (segment,) = load_of(np.array([[peak.resistance, peak.height]]), get_arithmetic("float64"))
     yield Claim("figure3.segment", "the loaded segment", "exactly 16", int(segment))
     yield Claim("figure4.efficiency_min", "least efficiency", "just below 80", design.efficiency.min(), "%")
     usual = float(np.median(design.efficiency[design.mhz > 10]))
@@ -103,7 +105,7 @@ def _section_5(study: Study) -> Iterator[Claim]:
     fall = float(np.log10(study.fitness("f2", 819.0954, 2.8731) / study.fitness("f2", 819.0954, 2.8198))[0])
     reason = "The fall is steep, but overstated: it is about 240-fold."
     what = "f2's fall from H = 2.8731 to 2.8198"
-    yield Claim("landscape.f2.fall", what, "nearly 3", fall, "decades", "2.4", reason)
+    yield Claim("landscape.f2.fall", what, "nearly 3", fall, "decades", correction="2.4", reason=reason)
 
     design = study.designs[6]
     mhz, efficiency, vswr = design.mhz, design.efficiency, design.vswr(50)
@@ -130,27 +132,35 @@ def _section_6(study: Study) -> Iterator[Claim]:
 
 
 def _fourteen_resistors(study: Study) -> Iterator[Claim]:
-    design, name = study.designs[12], "14 resistors"
+    design = study.designs[12]
+    name = "14 resistors"
     yield Claim("figure11.r_min", f"{name}: the least in Figure 11", "about 7.2", min(FOURTEEN_RESISTORS), "ohms")
     yield Claim("figure11.r_max", f"{name}: the greatest in Figure 11", "82.7", max(FOURTEEN_RESISTORS), "ohms")
     yield Claim("figure12.efficiency_min", f"{name}: least efficiency", "about 8", design.efficiency.min(), "%")
     yield Claim("figure12.efficiency_5", f"{name}: efficiency at 5 MHz", "about 8", design.efficiency[0], "%")
     yield Claim("figure12.efficiency_max", f"{name}: greatest efficiency", "45", design.efficiency.max(), "%")
-    for suffix, mhz, words in (("", 5, "-5.5"), ("", 28, "3"), ("_again", 5, "-5.6"), ("_again", 28, "3.1")):
-        what, gain = f"{name}: Gmax at {mhz} MHz" + ", as restated" * bool(suffix), _at(design, design.max_gain, mhz)
-        yield Claim(f"figure12.gain_{mhz}{suffix}", what, f"about {words}", gain, "dBi")
+    for mhz, words in ((5, "about -5.5"), (28, "about 3")):
+        gain = _at(design, design.max_gain, mhz)
+        yield Claim(f"figure12.gain_{mhz}", f"{name}: Gmax at {mhz} MHz", words, gain, "dBi")
+    for mhz, words in ((5, "about -5.6"), (28, "about 3.1")):
+        gain = _at(design, design.max_gain, mhz)
+        yield Claim(f"figure12.gain_{mhz}_again", f"{name}: Gmax at {mhz} MHz, as restated", words, gain, "dBi")
     yield Claim("figure12.vswr_max", f"{name}: greatest VSWR", "at most 2.25", design.vswr(300).max())
     yield Claim("figure12.band_from", f"{name}: VSWR under 2 from", "about 5.5", _matched_band(design, 300)[0], "MHz")
     highest = design.vswr(300)[design.mhz > 5.5].max()
     reason = "The VSWR touches 2.002 at 14 MHz."
-    yield Claim("figure12.vswr_in_band", f"{name}: VSWR above 5.5 MHz", "at most 2", highest, "", "2.00", reason)
+    yield Claim(
+        "figure12.vswr_in_band", f"{name}: VSWR above 5.5 MHz", "at most 2", highest, correction="2.00", reason=reason
+    )
 
 
 def _other_feed_lines(study: Study) -> Iterator[Claim]:
-    design, name = study.designs[10], "CFO's design on 300 ohms"
+    design = study.designs[10]
+    name = "CFO's design on 300 ohms"
     best = max(range(225, 351, 25), key=lambda z0: len(_matched(design, z0)))
     yield Claim("figure13.z0", "CFO's design: the Z0 with the widest band", "about 300", best, "ohms")
-    (first, last), vswr = _matched_band(design, 300), design.vswr(300)
+    first, last = _matched_band(design, 300)
+    vswr = design.vswr(300)
     yield Claim("figure13.band_from", f"{name}: VSWR of 2 or less from", "about 7.5", first, "MHz")
     yield Claim("figure13.band_to", "... to", "about 28", last, "MHz")
     yield Claim("figure13.vswr_high_band", f"{name}: VSWR above 28 MHz", "at most 2.5", vswr[design.mhz > 28].max())
@@ -158,14 +168,17 @@ def _other_feed_lines(study: Study) -> Iterator[Claim]:
 
 
 def _tweaked(study: Study) -> Iterator[Claim]:
-    run, design, name = study.searches["f3", 300], study.designs[14], "tweaked design"
+    run = study.searches["f3", 300]
+    design = study.designs[14]
+    name = "tweaked design"
     yield from _point("cfo.f3_300", "CFO on f3, 300 ohms", run, "9.66379e-5", "501.78982", "7.107012")
     yield Claim("cfo.f3_300.evaluations", "CFO on f3, 300 ohms: evaluations", "exactly 5016", run.evaluations)
     yield Claim("figure14.efficiency_min", f"{name}: least efficiency", "15", design.efficiency.min(), "%")
     for mhz, words in ((5, "about -3.25"), (24, "0"), (30, "about 2.25")):
         gain = _at(design, design.max_gain, mhz)
         yield Claim(f"figure14.gain_{mhz}", f"{name}: Gmax at {mhz} MHz", words, gain, "dBi")
-    (first, last), vswr = _matched_band(design, 300), design.vswr(300)
+    first, last = _matched_band(design, 300)
+    vswr = design.vswr(300)
     yield Claim("figure14.band_from", f"{name}: VSWR under 2 from", "7.5", first, "MHz")
     yield Claim("figure14.band_to", "... to", "26", last, "MHz")
     yield Claim("figure14.vswr_5", f"{name}: VSWR at 5 MHz", "just over 5", vswr[0])

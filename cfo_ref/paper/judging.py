@@ -37,7 +37,9 @@ class Claim:
     def status(self) -> str:
         if bears_out(self.words, self.obtained, self.unit):
             return REPRODUCED
-        return ERRATUM if self.correction and bears_out(self.correction, self.obtained, self.unit) else NOT_REPRODUCED
+        if self.correction and bears_out(self.correction, self.obtained, self.unit):
+            return ERRATUM
+        return NOT_REPRODUCED
 
     @property
     def fails(self) -> bool:
@@ -51,11 +53,13 @@ class Claim:
 
 
 def bears_out(words: str, obtained: float, unit: str = "") -> bool:
+    """By `RULES`: each qualifier allows a range of differences from the published number."""
     qualifier, _, text = words.rpartition(" ")
     number = Decimal(text.removesuffix("..."))
-    excess, last_digit = obtained - float(number), 10.0 ** int(number.as_tuple().exponent)
+    last_digit = 10.0 ** int(number.as_tuple().exponent)
+    sixth_digit = 10.0 ** (number.adjusted() - 5)
+    half_unit = max(last_digit, sixth_digit) / 2
     about = 1.0 if unit == "MHz" else max(abs(float(number)) / 10, PLOT_READING.get(unit, 0))
-    half_unit = max(last_digit, 10.0 ** (number.adjusted() - 5)) / 2
     least, most = {
         "": (0, last_digit) if text.endswith("...") else (-half_unit, half_unit),
         "exactly": (0, 0),
@@ -66,4 +70,4 @@ def bears_out(words: str, obtained: float, unit: str = "") -> bool:
         "at most": (-float("inf"), 0),
         "at least": (0, float("inf")),
     }[qualifier]
-    return least <= excess <= most
+    return least <= obtained - float(number) <= most

@@ -39,9 +39,11 @@ HEADINGS = ("claim", "published", "obtained", "status")
 
 
 def claim_row(claim: Claim) -> tuple[str, str, str, str]:
-    digits = len(claim.words.split()[-1].partition("e")[0].strip("-0.").replace(".", ""))
+    mantissa = claim.words.split()[-1].partition("e")[0]
+    digits = len(mantissa.strip("-0.").replace(".", ""))
     obtained = f"{claim.obtained:.{max(digits + 2, 4)}g}"
-    return claim.what + f" ({claim.unit})" * bool(claim.unit), claim.words, obtained, claim.status
+    what = f"{claim.what} ({claim.unit})" if claim.unit else claim.what
+    return what, claim.words, obtained, claim.status
 
 
 def summary(claims: list[Claim]) -> str:

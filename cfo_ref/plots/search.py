@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cfo_ref.cfo.algorithm import Step
-from cfo_ref.cfo.arithmetic import Real
+from cfo_ref.cfo.arithmetic import Array, Real
 from cfo_ref.cfo.settings import Box
 from cfo_ref.cfo.stops import davg_this_step, last_best
 from cfo_ref.plots.figure import figure, plottable, tidy_3d
@@ -33,23 +33,34 @@ def draw_evolution(path: Path, title: str, steps: list[Step], space: Box, scale:
 def draw_paths(path: Path, title: str, steps: list[Step], labels: Sequence[str]) -> None:
     """`Plot1DprobePositions`, both 2-D trajectory plots, and `Plot3DbestProbeTrajectories`."""
     position = plottable([step.position for step in steps])  # step, probe, coordinate
-    fitness = np.nan_to_num(plottable([step.fitness for step in steps]), nan=-np.inf)
-    by_rank = np.take_along_axis(position, np.argsort(fitness, kind="stable")[:, ::-1, None], axis=1)
     with figure(path, title, height=5.5) as drawing:
         if len(labels) == 1:
             drawing.add_subplot(xlabel="time step", ylabel=labels[0], title="every probe").plot(position[..., 0])
             return
         count = min(10 if len(labels) == 2 else 4, position.shape[1])
         panels = {
-            f"the {count} fittest of each step, by rank": by_rank[:, :count],
+            f"the {count} fittest of each step, by rank": _by_rank(position, steps)[:, :count],
             "single probes": position[:, :16],
         }
+        projection = "3d" if len(labels) == 3 else None
         for index, (name, paths) in enumerate(panels.items(), 1):
-            axes: Any = drawing.add_subplot(1, 2, index, projection="3d" if len(labels) == 3 else None, title=name)
-            for one in paths.swapaxes(0, 1):
-                axes.plot(*one.T, marker="o", markevery=[0], linewidth=0.7)
-            axes.plot(*plottable(steps[-1].best.position)[:, None], "*", color="black", markersize=13, zorder=9)
-            axes.set(**dict(zip(("xlabel", "ylabel", "zlabel"), labels, strict=False)))
-            if len(labels) == 3:
-                tidy_3d(axes, 0.82)
+            axes = drawing.add_subplot(1, 2, index, projection=projection, title=name)
+            _draw_panel(axes, paths, plottable(steps[-1].best.position), labels)
         drawing.supxlabel("Dots are starting points; the star is the best point.", fontsize=9)
+
+
+def _by_rank(position: Array, steps: list[Step]) -> Array:
+    """Each step's probes, fittest first."""
+    fitness = np.nan_to_num(plottable([step.fitness for step in steps]), nan=-np.inf)
+    order = np.argsort(fitness, kind="stable")[:, ::-1]
+    return np.take_along_axis(position, order[..., None], axis=1)
+
+
+def _draw_panel(axes: Any, paths: Array, best: Array, labels: Sequence[str]) -> None:
+    for path in paths.swapaxes(0, 1):
+        axes.plot(*path.T, marker="o", markevery=[0], linewidth=0.7)
+    axes.plot(*best[:, None], "*", color="black", markersize=13, zorder=9)
+    axes.set(xlabel=labels[0], ylabel=labels[1])
+    if len(labels) == 3:
+        axes.set_zlabel(labels[2])
+        tidy_3d(axes, 0.82)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -47,11 +47,13 @@ def load_of(points: Array, real: Arithmetic) -> tuple[Array, Array]:
 
 
 def _single(values: Array) -> Array:
+    """The nearest SINGLE to each value, with one rounding."""
     if values.dtype != object:
         return values.astype(np.float32).astype(float)
     # Rounding to a double first could land on a tie between two SINGLEs; step off it toward the true value.
     double = values.astype(float)
-    inexact_tie = (double.view(np.int64) & (1 << 29) - 1 == 1 << 28) & (values != double)
+    dropped = double.view(np.int64) % 2**29  # the bits that a SINGLE has no room for
+    inexact_tie = (dropped == 2**28) & (values != double)
     nudged = np.nextafter(double, np.where(values > double, np.inf, -np.inf))
     return np.where(inexact_tie, nudged, double).astype(np.float32).astype(float)
 
@@ -72,13 +74,16 @@ class Monopole:
 
     def by_ports(self, resistance: Array, segment: Array, real: Arithmetic) -> NecData:
         """Departure: the structure is solved once, and each design follows from its port admittances."""
-        loads, index = np.unique(resistance + 1j * segment, return_inverse=True)
+        loads, index = np.unique(resistance + 1j * segment, return_inverse=True)  # a pair as one number
         parts = []
-        for batch in np.array_split(loads, -(-len(loads) // BATCH)):
-            loaded = self.ports.load(batch.imag.astype(int)[:, None] - 1, batch.real[:, None, None])
+        for first in range(0, len(loads), BATCH):
+            batch = loads[first : first + BATCH]
+            ohms, segments = batch.real, batch.imag.astype(int)
+            loaded = self.ports.load(segments[:, None] - 1, ohms[:, None, None])
             parts.append((loaded.impedance[..., 0], loaded.efficiency, loaded.max_gain))
         impedance, efficiency, max_gain = map(np.concatenate, zip(*parts, strict=True))
-        return NecData(*(column[index] for column in get_nec_data(impedance, efficiency, max_gain, real.array)))
+        data = get_nec_data(impedance, efficiency, max_gain, real.array)
+        return NecData(*(column[index] for column in data))
 
     def solve_directly(self, resistance: float, segment: int) -> Response:
         return solve(parse_deck(loaded_mono_cards(resistance, segment), "LD_MONO"), engine=self.engine)
@@ -114,20 +119,15 @@ class Monopole:
         if not solved and isinstance(answers[0], EngineError):
             raise answers[0]
         self.tally["decks"] += len(solved)
-        columns = zip(*((one.impedance, one.efficiency, one.max_gain) for one in solved.values()), strict=True)
-        impedance, efficiency, max_gain = map(np.array, columns)
+        impedance = np.array([response.impedance for response in solved.values()])
+        efficiency = np.array([response.efficiency for response in solved.values()])
+        max_gain = np.array([response.max_gain for response in solved.values()])
         return np.array(list(solved)), get_nec_data(impedance, efficiency, max_gain, real.array)
 
     def instance(self, space: Box, real: Arithmetic, options: Options) -> Instance:
+        value = partial(self.fitness, real=real, options=options)
         scale = real(options.scale or SCALES[str(options.objective)])
-        return Instance(
-            space,
-            lambda points: self.fitness(points, real, options),
-            scale,
-            None,
-            self.engine.name,
-            self.tally,
-        )
+        return Instance(space, value, scale, engine=self.engine.name, tally=self.tally)
 
 
 def build(space: Box, real: Arithmetic, options: Options, resources: Resources) -> Instance:

@@ -100,7 +100,9 @@ def _penalty(x: Array, a: int, real: Arithmetic) -> Real:
     """The sum of `u(Xi, a, 100, 4)`."""
     z = real("0")
     for xi in x:
-        z = z + np.where(xi > a, 100 * power(xi - a, 4), np.where(xi < -a, 100 * power(-xi - a, 4), real("0")))
+        u = np.where(xi < -a, 100 * power(-xi - a, 4), real("0"))
+        u = np.where(xi > a, 100 * power(xi - a, 4), u)
+        z = z + u
     return z
 
 

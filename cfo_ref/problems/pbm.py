@@ -7,12 +7,12 @@ Departures: NEC-2 solves them where the listing ran NEC-4, and the comment cards
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from random import Random
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -75,7 +75,8 @@ def pbm_3(x: Array, real: Arithmetic) -> tuple[list[str], list[str]]:
 
 def pbm_4(x: Array, real: Arithmetic) -> tuple[list[str], list[str]]:
     """`PBM_4`: a vee dipole with a variable arm length and angle."""
-    length, alpha, half_feed = 2 * x[0], x[1], real("0.01")
+    length, alpha = 2 * x[0], x[1]
+    half_feed = real("0.01")
     arm = (length - 2 * half_feed) / 2
     feed = str_(half_feed)
     tip_x = fp2string(round_to(arm * cos(alpha), 6))
@@ -106,44 +107,58 @@ def gaussian_deviates(real: Arithmetic, stream: Random, count: int) -> Array:
     return np.asarray(real("0.4472") * np.sqrt(-2 * log(s)) * cos(2 * real.pi * t))
 
 
+class DeckText(NamedTuple):
+    wires: str
+    controls: str  # what follows GE
+
+
 class Directivity:
     """Solves no deck twice, and decks of one batch that share their wires share one matrix."""
 
     def __init__(self, cards: Cards, real: Arithmetic, resources: Resources) -> None:
-        self.cards, self.real, self.workers = cards, real, resources.workers
+        self.cards = cards
+        self.real = real
+        self.workers = resources.workers
         self.engine = get_engine(resources.engine, resources.timeout)
         self.tally: Counter[str] = Counter()
-        self._printed_gain: dict[tuple[str, str], str] = {}
+        self._printed_gain: dict[DeckText, str] = {}
 
     def __call__(self, points: Array) -> Array:
         if not (abs(points) < 1000).all():
             # Departure: the listing would read a stale listing here, as it would after any failure of NEC.
             raise InputError("a point lies too far outside the bounds to build its antenna")
-        decks = [("\n".join(w), "\n".join(rest)) for w, rest in (self.cards(x, self.real) for x in points)]
-        unsolved: dict[str, list[str]] = {}
-        for wires, rest in dict.fromkeys(decks):
-            if (wires, rest) not in self._printed_gain:
-                unsolved.setdefault(wires, []).append(rest)
-        jobs = [
-            (wires, rests[first : first + CASES_PER_PROCESS])
-            for wires, rests in unsolved.items()
-            for first in range(0, len(rests), CASES_PER_PROCESS)
-        ]
+        decks = [self._deck(x) for x in points]
         with ThreadPoolExecutor(self.workers) as pool:
-            for gains in pool.map(self._solve, jobs):
+            for gains in pool.map(self._solve, self._jobs(decks)):
                 self._printed_gain |= gains
                 self.tally.update(decks=len(gains), matrices=1)
         gain_db = self.real.array([self._printed_gain[deck] for deck in decks])
         return np.array([power(self.real("10"), gain / 10) for gain in gain_db], self.real.dtype)
 
-    def _solve(self, job: tuple[str, list[str]]) -> dict[tuple[str, str], str]:
-        wires, rests = job
-        models = [prepare(parse_deck(f"{wires}\nGE\n{rest}", "the PBM deck"))[0] for rest in rests]
-        solutions = self.engine.run(replace(models[0], cases=tuple(model.cases[0] for model in models)))
-        return {(wires, rest): f"{one.max_gain:.2f}" for rest, one in zip(rests, solutions, strict=True)}
+    def _deck(self, x: Array) -> DeckText:
+        wires, controls = self.cards(x, self.real)
+        return DeckText("\n".join(wires), "\n".join(controls))
+
+    def _jobs(self, decks: list[DeckText]) -> Iterator[list[DeckText]]:
+        """The unsolved decks, in groups that share their wires."""
+        by_wires: dict[str, list[DeckText]] = {}
+        for deck in dict.fromkeys(decks):
+            if deck not in self._printed_gain:
+                by_wires.setdefault(deck.wires, []).append(deck)
+        for group in by_wires.values():
+            for first in range(0, len(group), CASES_PER_PROCESS):
+                yield group[first : first + CASES_PER_PROCESS]
+
+    def _solve(self, decks: list[DeckText]) -> dict[DeckText, str]:
+        """One engine run: the shared wires, with a case for each deck."""
+        parsed = [parse_deck(f"{deck.wires}\nGE\n{deck.controls}", "the PBM deck") for deck in decks]
+        models = [prepare(deck)[0] for deck in parsed]
+        cases = tuple(model.cases[0] for model in models)
+        solutions = self.engine.run(replace(models[0], cases=cases))
+        return {deck: f"{solution.max_gain:.2f}" for deck, solution in zip(decks, solutions, strict=True)}
 
 
 def build(cards: Cards, space: Box, real: Arithmetic, options: Options, resources: Resources) -> Instance:
     value = Directivity(cards, real, resources)
     noise = partial(gaussian_deviates, real) if options.noise else None
-    return Instance(space, value, real("1"), noise, value.engine.name, value.tally)
+    return Instance(space, value, real("1"), noise, engine=value.engine.name, tally=value.tally)

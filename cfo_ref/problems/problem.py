@@ -32,14 +32,17 @@ class Options:
         if self.objective not in (None, *OBJECTIVES):
             raise InputError(f"the objective is {self.objective!r}: choose from {', '.join(OBJECTIVES)}")
         for name, text in (("z0", self.z0), ("scale", self.scale)):
-            try:
-                value = 1.0 if text is None else math.nan if "_" in text else float(text)
-            except ValueError:
-                value = math.nan
-            if not 0 < value < math.inf:
+            if text is not None and not _is_positive(text):
                 raise InputError(f"{name} is {text!r}: it must be a positive number")
         if self.elements is not None and not 2 <= self.elements <= 100:
             raise InputError(f"elements is {self.elements}: it must be from 2 to 100")
+
+
+def _is_positive(text: str) -> bool:
+    try:
+        return "_" not in text and 0 < float(text) < math.inf
+    except ValueError:
+        return False
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Instance:
 
 @dataclass(frozen=True)
 class Problem:
+    """An entry of the table. Bounds are text, so that each arithmetic rounds them once."""
+
     name: str
     bounds: tuple[tuple[str, str], ...]
     build: Callable[[Box, Arithmetic, Options, Resources], Instance]
@@ -84,7 +89,8 @@ class Problem:
         """Fill in the defaults, and refuse an option that this problem does not have."""
         given = {name: value for name, value in vars(options).items() if value is not None}
         for name in given:
-            if getattr(self.defaults, name) is None and (name, self.name) != ("scale", "LD_MONO"):
+            defaults_by_objective = name == "scale" and self.defaults.objective is not None
+            if getattr(self.defaults, name) is None and not defaults_by_objective:
                 raise InputError(f"{self.name} has no option {name!r}")
         return Options(**(vars(self.defaults) | given))
 
@@ -95,8 +101,12 @@ class Problem:
         return self.build(self.space(real, options), real, options, resources or Resources())
 
     def space(self, real: Arithmetic, options: Options) -> Box:
-        bounds = self.bounds if options.elements is None else self.bounds[:1] * (options.elements - 1)
-        return Box(*np.array([[_bound(text, real) for text in pair] for pair in bounds], real.dtype).T)
+        bounds = self.bounds
+        if options.elements is not None:  # PBM_5: one spacing between each two dipoles
+            bounds = (bounds[0],) * (options.elements - 1)
+        lower = np.array([_bound(low, real) for low, _ in bounds], real.dtype)
+        upper = np.array([_bound(high, real) for _, high in bounds], real.dtype)
+        return Box(lower, upper)
 
     def labels(self, dimensions: int) -> tuple[str, ...]:
         return self.axes or tuple(f"x{i + 1}" for i in range(dimensions))
@@ -110,4 +120,6 @@ class Problem:
 
 
 def _bound(text: str, real: Arithmetic) -> Real:
-    return real.pi / int(text[3:] or 1) if text.startswith("pi") else real(text)
+    """A decimal, `pi`, or a fraction such as `pi/2`."""
+    numerator, _, denominator = text.partition("/")
+    return real.pi / int(denominator or 1) if numerator == "pi" else real(text)

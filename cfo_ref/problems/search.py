@@ -27,7 +27,8 @@ def search(
     progress: Progress = silent,
 ) -> Result:
     """`CFO`, by whichever driver is fastest. A trace needs the runs in order."""
-    runs, ended = plan_runs(instance.space, settings), 0
+    runs = plan_runs(instance.space, settings)
+    ended = 0
 
     def observe(run: Run, step: Step) -> None:
         nonlocal ended
@@ -36,8 +37,10 @@ def search(
         if trace:
             trace(run, step)
 
-    if trace or instance.engine or workers == 1:
-        return (in_order if trace or not instance.engine else together)(runs, instance.fitness, observe, instance.noise)
+    if instance.engine and not trace:
+        return together(runs, instance.fitness, observe, instance.noise)
+    if trace or workers == 1:
+        return in_order(runs, instance.fitness, observe, instance.noise)
     outcomes = []
     for outcome in in_processes(runs, instance.fitness, workers, instance.noise):
         outcomes.append(outcome)
@@ -73,7 +76,8 @@ def grid(instance: Instance, points: int) -> tuple[Array, Array]:
     if points < 2 or points**dimensions > MAX_GRID_POINTS:
         raise InputError(f"a grid takes at least 2 points a side, and at most {MAX_GRID_POINTS} in all")
     axes = evenly_spaced(points, instance.space).T
-    return axes, np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, dimensions)
+    mesh = np.meshgrid(*axes, indexing="ij")
+    return axes, np.stack(mesh, axis=-1).reshape(-1, dimensions)
 
 
 def landscape(instance: Instance, points: int, progress: Progress = silent) -> Landscape:

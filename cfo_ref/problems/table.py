@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from cfo_ref.cfo.arithmetic import Arithmetic, Array, Real
 from cfo_ref.cfo.settings import Box, Settings
@@ -26,77 +25,80 @@ def _build(function: Function, space: Box, real: Arithmetic, options: Options, _
     return Instance(space, partial(_by_coordinate, function, real), real("1"), noise)
 
 
-def _bounds(text: str, repeat: int = 1) -> tuple[tuple[str, str], ...]:
-    return tuple((pair.split(":")[0], pair.split(":")[1]) for pair in text.split()) * repeat
+def _bounds(text: str, dimensions: int | None = None) -> tuple[tuple[str, str], ...]:
+    """`low:high` for each coordinate, or once for all the `dimensions`."""
+    pairs = [pair.split(":") for pair in text.split()]
+    bounds = tuple((low, high) for low, high in pairs)
+    return bounds * dimensions if dimensions else bounds
 
 
-def _analytic(
-    name: str, function: Function, bounds: str, repeat: int, maximum: float | None, quirk: str = ""
-) -> Problem:
-    return Problem(name, _bounds(bounds, repeat), partial(_build, function), maximum, quirk)
+def _analytic(name: str, function: Function, bounds: str, nd: int | None = None, **entry: Any) -> Problem:
+    return Problem(name, _bounds(bounds, nd), partial(_build, function), **entry)
 
 
-def _pbm(name: str, cards: pbm.Cards, bounds: str, *axes: str, defaults: Options | None = None) -> Problem:
-    build = partial(pbm.build, cards)
-    return Problem(name, _bounds(bounds), build, defaults=defaults or Options(), axes=axes, uses_nec=True)
+def _pbm(name: str, cards: pbm.Cards, bounds: str, nd: int | None = None, **entry: Any) -> Problem:
+    return Problem(name, _bounds(bounds, nd), partial(pbm.build, cards), uses_nec=True, **entry)
 
 
 _THETA = "polar angle (rad)"
 _ALL = (
-    _analytic("ParrottF4", classic.parrott_f4, "0:1", 1, 0.9999998),
-    _analytic("SGO", classic.sgo, "-50:50", 2, 130.8323226),
-    _analytic("GP", classic.goldstein_price, "-100:100", 2, -3),
-    _analytic("STEP", classic.step_function, "-100:100", 2, 0, "shifted to (75, 35)"),
-    _analytic("SCHWEFEL_226", classic.schwefel_226, "-500:500", 30, 12569.48662),
-    _analytic("COLVILLE", classic.colville, "-10:10", 4, 0),
-    _analytic("GRIEWANK", classic.griewank, "-600:600", 2, 0, "shifted by 75.123"),
-    _analytic("HIMMELBLAU", classic.himmelblau, "-6:6", 2, 200),
-    _analytic("ROSENBROCK", classic.rosenbrock, "-2:2", 2, 0),
-    _analytic("SPHERE", classic.sphere, "-100:100", 2, 0),
+    _analytic("ParrottF4", classic.parrott_f4, "0:1", nd=1, maximum=0.9999998),
+    _analytic("SGO", classic.sgo, "-50:50", nd=2, maximum=130.8323226),
+    _analytic("GP", classic.goldstein_price, "-100:100", nd=2, maximum=-3),
+    _analytic("STEP", classic.step_function, "-100:100", nd=2, maximum=0, quirk="shifted to (75, 35)"),
+    _analytic("SCHWEFEL_226", classic.schwefel_226, "-500:500", nd=30, maximum=12569.48662),
+    _analytic("COLVILLE", classic.colville, "-10:10", nd=4, maximum=0),
+    _analytic("GRIEWANK", classic.griewank, "-600:600", nd=2, maximum=0, quirk="shifted by 75.123"),
+    _analytic("HIMMELBLAU", classic.himmelblau, "-6:6", nd=2, maximum=200),
+    _analytic("ROSENBROCK", classic.rosenbrock, "-2:2", nd=2, maximum=0),
+    _analytic("SPHERE", classic.sphere, "-100:100", nd=2, maximum=0),
     _analytic(
         "HIMMELBLAUNLO",
         classic.himmelblau_nlo,
         "78:102 33:45 27:45 27:45 27:45",
-        1,
-        31025.55626,
-        "37.29329 for 37.293239",
+        maximum=31025.55626,
+        quirk="37.29329 for 37.293239",
     ),
-    _analytic("TRIPOD", classic.tripod, "-100:100", 2, 0, "a factor is missing"),
-    _analytic("ROSENBROCKF6", classic.rosenbrock_f6, "-100:100", 10, -390, "its own offsets"),
-    _analytic("COMPRESSIONSPRING", classic.compression_spring, "1:70 0.6:3 0.207:0.5", 1, None, "x1 + 1 for x1 + 2"),
-    _analytic("GEARTRAIN", classic.gear_train, "12:60", 4, -2.700857e-12),
-    _analytic("F1", classic.sphere, "-100:100", 30, 0),
-    _analytic("F2", numbered.f2, "-10:10", 30, 0),
-    _analytic("F3", numbered.f3, "-100:100", 30, 0),
-    _analytic("F4", numbered.f4, "-100:100", 30, 0),
-    _analytic("F5", numbered.f5, "-30:30", 30, 0, "whole terms squared"),
-    _analytic("F6", numbered.f6, "-100:100", 30, 0),
-    replace(
-        _analytic("F7", numbered.f7, "-1.28:1.28", 30, 0),
+    _analytic("TRIPOD", classic.tripod, "-100:100", nd=2, maximum=0, quirk="a factor is missing"),
+    _analytic("ROSENBROCKF6", classic.rosenbrock_f6, "-100:100", nd=10, maximum=-390, quirk="its own offsets"),
+    _analytic("COMPRESSIONSPRING", classic.compression_spring, "1:70 0.6:3 0.207:0.5", quirk="x1 + 1 for x1 + 2"),
+    _analytic("GEARTRAIN", classic.gear_train, "12:60", nd=4, maximum=-2.700857e-12),
+    _analytic("F1", classic.sphere, "-100:100", nd=30, maximum=0),
+    _analytic("F2", numbered.f2, "-10:10", nd=30, maximum=0),
+    _analytic("F3", numbered.f3, "-100:100", nd=30, maximum=0),
+    _analytic("F4", numbered.f4, "-100:100", nd=30, maximum=0),
+    _analytic("F5", numbered.f5, "-30:30", nd=30, maximum=0, quirk="whole terms squared"),
+    _analytic("F6", numbered.f6, "-100:100", nd=30, maximum=0),
+    _analytic(
+        "F7",
+        numbered.f7,
+        "-1.28:1.28",
+        nd=30,
+        maximum=0,
         settings=Settings(max_steps=100),
         defaults=Options(noise=True),
     ),
-    _analytic("F8", numbered.f8, "-500:500", 30, 12569.48662),
-    _analytic("F9", numbered.f9, "-5.12:5.12", 30, 0, "terms squared"),
-    _analytic("F10", numbered.f10, "-32:32", 30, 0),
-    _analytic("F11", numbered.f11, "-600:600", 30, 0, "shifted by 100"),
-    _analytic("F12", numbered.f12, "-50:50", 30, 0),
-    _analytic("F13", numbered.f13, "-50:50", 30, 0),
-    _analytic("F14", numbered.f14, "-65.536:65.536", 2, -0.9980038),
-    _analytic("F15", numbered.f15, "-5:5", 4, -0.000307486),
-    _analytic("F16", numbered.f16, "-5:5", 2, 1.0316285),
-    _analytic("F17", numbered.f17, "-5:10 0:15", 1, -0.3978874),
-    _analytic("F18", classic.goldstein_price, "-2:2", 2, -3),
-    _analytic("F19", numbered.hartman, "0:1", 3, 3.862782),
-    _analytic("F20", numbered.hartman, "0:1", 6, 3.321995, "0.1415 for 0.1451"),
-    _analytic("F21", partial(numbered.shekel, terms=5), "0:10", 4, 10.15320),
-    _analytic("F22", partial(numbered.shekel, terms=7), "0:10", 4, 10.40294),
-    _analytic("F23", partial(numbered.shekel, terms=10), "0:10", 4, 10.53641),
-    _pbm("PBM_1", pbm.pbm_1, "0.5:3 0:pi/2", "length (wavelengths)", _THETA),
-    _pbm("PBM_2", pbm.pbm_2, "5:15 0:pi", "spacing (wavelengths)", _THETA, defaults=Options(noise=False)),
-    _pbm("PBM_3", pbm.pbm_3, "0:4 0:pi", "phase parameter", _THETA),
-    _pbm("PBM_4", pbm.pbm_4, "0.5:1.5 pi/18:pi/2", "arm length (wavelengths)", "half angle (rad)"),
-    _pbm("PBM_5", pbm.pbm_5, "0.5:1.5 " * 5, defaults=Options(elements=6)),
+    _analytic("F8", numbered.f8, "-500:500", nd=30, maximum=12569.48662),
+    _analytic("F9", numbered.f9, "-5.12:5.12", nd=30, maximum=0, quirk="terms squared"),
+    _analytic("F10", numbered.f10, "-32:32", nd=30, maximum=0),
+    _analytic("F11", numbered.f11, "-600:600", nd=30, maximum=0, quirk="shifted by 100"),
+    _analytic("F12", numbered.f12, "-50:50", nd=30, maximum=0),
+    _analytic("F13", numbered.f13, "-50:50", nd=30, maximum=0),
+    _analytic("F14", numbered.f14, "-65.536:65.536", nd=2, maximum=-0.9980038),
+    _analytic("F15", numbered.f15, "-5:5", nd=4, maximum=-0.000307486),
+    _analytic("F16", numbered.f16, "-5:5", nd=2, maximum=1.0316285),
+    _analytic("F17", numbered.f17, "-5:10 0:15", maximum=-0.3978874),
+    _analytic("F18", classic.goldstein_price, "-2:2", nd=2, maximum=-3),
+    _analytic("F19", numbered.hartman, "0:1", nd=3, maximum=3.862782),
+    _analytic("F20", numbered.hartman, "0:1", nd=6, maximum=3.321995, quirk="0.1415 for 0.1451"),
+    _analytic("F21", partial(numbered.shekel, terms=5), "0:10", nd=4, maximum=10.15320),
+    _analytic("F22", partial(numbered.shekel, terms=7), "0:10", nd=4, maximum=10.40294),
+    _analytic("F23", partial(numbered.shekel, terms=10), "0:10", nd=4, maximum=10.53641),
+    _pbm("PBM_1", pbm.pbm_1, "0.5:3 0:pi/2", axes=("length (wavelengths)", _THETA)),
+    _pbm("PBM_2", pbm.pbm_2, "5:15 0:pi", axes=("spacing (wavelengths)", _THETA), defaults=Options(noise=False)),
+    _pbm("PBM_3", pbm.pbm_3, "0:4 0:pi", axes=("phase parameter", _THETA)),
+    _pbm("PBM_4", pbm.pbm_4, "0.5:1.5 pi/18:pi/2", axes=("arm length (wavelengths)", "half angle (rad)")),
+    _pbm("PBM_5", pbm.pbm_5, "0.5:1.5", nd=5, defaults=Options(elements=6)),
     Problem(
         "LD_MONO",
         _bounds("0:1000 0.05:10.65"),

@@ -12,7 +12,7 @@ from cfo_ref.problems.problem import Options
 from cfo_ref.problems.search import search
 from cfo_ref.problems.table import PROBLEMS, find_problem
 
-FOLDER = Path(__file__).resolve().parents[2] / "golden" / "listing"
+FOLDER = Path(__file__).resolve().parents[3] / "golden" / "listing"
 
 
 def rows(name):
