@@ -9,8 +9,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from cfo_ref.analysis.facts import frequency_facts
+from cfo_ref.analysis.files import FILES, write_analysis
 from cfo_ref.cli import console, options
-from cfo_ref.design.analysis import FILES, frequency_facts, write_analysis
 from cfo_ref.errors import InputError
 from cfo_ref.files import make_folder
 from necio import limits

@@ -6,7 +6,7 @@ import necio
 
 LAYERS = [
     "necio",
-    *(f"cfo_ref.{name}" for name in ("cfo", "problems", "plots", "conformance", "design", "paper", "cli")),
+    *(f"cfo_ref.{name}" for name in ("cfo", "problems", "plots", "conformance", "analysis", "design", "paper", "cli")),
 ]
 
 

@@ -1,0 +1,1 @@
+"""A response as facts and files: what `analyze` gives."""
