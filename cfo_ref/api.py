@@ -60,7 +60,9 @@ def maximize(
     A `scipy.optimize.OptimizeResult` with `x`, `fun`, `nfev`, `nit` (time steps over all runs), `success`
     and `message`. `success` is false if the search was cut short or found no feasible point.
     """
-    return _search(_Function(func, args, 1), _bounds(bounds, None), callback, workers, maxfev, settings)
+    function = _Function(func, args, sign=1)
+    box = _bounds(bounds, count=None)
+    return _search(function, box, settings or Settings(), callback=callback, workers=workers, maxfev=maxfev)
 
 
 def minimize(
@@ -90,7 +92,7 @@ def minimize(
         warnings.warn(f"cfo_ref.minimize ignores the unknown options {', '.join(unused)}", stacklevel=2)
     box = _bounds(bounds, None if x0 is None else np.size(x0))
     settings = replace(settings or Settings(), **changes)
-    return _search(_Function(fun, args, -1), box, callback, workers, maxfev, settings)
+    return _search(_Function(fun, args, sign=-1), box, settings, callback=callback, workers=workers, maxfev=maxfev)
 
 
 @dataclass(frozen=True)
@@ -102,19 +104,22 @@ class _Function:
     sign: int
 
     def __call__(self, x: Array) -> Any:
+        args = self.args if isinstance(self.args, tuple) else (self.args,)
         try:
-            value = self.function(x.copy(), *(self.args if isinstance(self.args, tuple) else (self.args,)))
+            value = self.function(x.copy(), *args)
         except Exception as error:
             error.add_note(f"The objective function raised this at x = {x.tolist()}")
             raise
-        number = np.asarray(value if isinstance(value, np.generic) or not np.isscalar(value) else _real(value))
+        number = _as_array(value)
         if number.size != 1 or number.dtype.kind not in "fiub":
             raise TypeError(f"the objective must return one real number, but gave {value!r} at x = {x.tolist()}")
         return self.sign * number.astype(np.longdouble).flat[0]
 
 
-def _real(value: Any) -> Any:
-    return value if isinstance(value, str | bytes | complex) else float(value)
+def _as_array(value: Any) -> Array:
+    """Python's own real numbers go through float, since numpy would keep a Fraction or a huge int as an object."""
+    is_python_real = np.isscalar(value) and not isinstance(value, np.generic | str | bytes | complex)
+    return np.asarray(float(value) if is_python_real else value)
 
 
 def _bounds(bounds: Any, count: int | None) -> Array:
@@ -123,7 +128,8 @@ def _bounds(bounds: Any, count: int | None) -> Array:
         raise InputError("bounds are missing: CFO needs a finite (low, high) for every variable")
     if hasattr(bounds, "lb"):
         bounds = np.column_stack([bounds.lb, bounds.ub])
-        bounds = bounds.repeat(count, axis=0) if count and len(bounds) == 1 else bounds
+        if count and len(bounds) == 1:  # one pair for all
+            bounds = bounds.repeat(count, axis=0)
     try:
         pairs = np.array(list(bounds), float)
     except (TypeError, ValueError):
@@ -161,16 +167,16 @@ def _mapper(workers: int | Map, function: _Function) -> Iterator[Map]:
 def _search(
     function: _Function,
     bounds: Array,
+    settings: Settings,
+    *,
     callback: Callable[..., Any] | None,
     workers: int | Map,
     maxfev: int | None,
-    settings: Settings | None,
 ) -> OptimizeResult:
     from scipy.optimize import OptimizeResult
 
     if maxfev is not None and not 1 <= maxfev < math.inf:
         raise InputError(f"maxfev is {maxfev}: it must be a finite number, at least 1")
-    settings = settings or Settings()
     runs = plan_runs(Box(*settings.real.array(bounds)), settings)
     result = OptimizeResult(x=np.full(bounds.shape[1], np.nan), fun=math.nan, nfev=0, nit=0, success=False)
     result.message = "the evaluation limit was reached"
@@ -185,11 +191,11 @@ def _search(
             _record(result, points, fitness, function.sign)
             if len(points) < len(flight.points):
                 return result
-            huge = settings.real.huge
-            scores = settings.real.array(np.where(np.isnan(fitness), -np.inf, fitness))
-            flight.tell(np.minimum(np.maximum(scores, -huge), huge))
-            result.nit += flight.step > 0
-            if callback and flight.step > 0 and _asks_to_stop(callback, result):
+            flight.tell(_scores(fitness, settings))
+            if flight.step == 0:  # the initial distribution is no time step
+                continue
+            result.nit += 1
+            if callback and _asks_to_stop(callback, result):
                 result.message = "the callback stopped the search"
                 return result
     result.success = not math.isnan(result.fun)
@@ -202,6 +208,13 @@ def _flights(runs: list[Run]) -> Iterator[Flight]:
     for flight in map(Flight, runs):
         while not flight.outcome:
             yield flight
+
+
+def _scores(fitness: Array, settings: Settings) -> Array:
+    """In the search's arithmetic, with the listing's score for an infeasible point."""
+    huge = settings.real.huge
+    scores = settings.real.array(np.where(np.isnan(fitness), -np.inf, fitness))
+    return np.asarray(np.minimum(np.maximum(scores, -huge), huge))
 
 
 def _record(result: OptimizeResult, points: Array, fitness: Array, sign: int) -> None:

@@ -26,10 +26,13 @@ def json_text(value: Any) -> str:
 
 
 def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """NaN becomes an empty cell."""
+
     def cell(value: object) -> object:
-        if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@"):
+        if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
             return "'" + value  # or a spreadsheet would run it as a formula
-        return "" if value != value else value
+        is_nan = value != value
+        return "" if is_nan else value
 
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)

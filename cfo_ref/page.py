@@ -34,12 +34,13 @@ class Page:
         self.parts.append(f"<pre>{escape(text)}</pre>")
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[object]], tones: Sequence[str] = ()) -> None:
-        def cells(tag: str, row: Sequence[object]) -> str:
-            texts = [escape(str(cell)) for cell in row]  # a browser would break 1e-05 at its minus sign
-            return "".join(f"<{tag}{' class=short' * (len(text) < 20)}>{text}</{tag}>" for text in texts)
-
-        body = [f'<tr class="{tones[i] if tones else ""}">{cells("td", row)}</tr>' for i, row in enumerate(rows)]
-        self.parts += ['<div class="scroll"><table>', f"<tr>{cells('th', headings)}</tr>", *body, "</table></div>"]
+        """`tones` has one for each row: "warning", "bad", or empty."""
+        self.parts.append('<div class="scroll"><table>')
+        self.parts.append(f"<tr>{_cells('th', headings)}</tr>")
+        for index, row in enumerate(rows):
+            tone = tones[index] if tones else ""
+            self.parts.append(f'<tr class="{tone}">{_cells("td", row)}</tr>')
+        self.parts.append("</table></div>")
 
     def figure(self, png: Path, caption: str) -> None:
         source = "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode()
@@ -52,3 +53,12 @@ class Page:
         )
         lines = [head, f"<title>{self.title}</title>", f"<style>{_STYLE}</style>", *self.parts, "</html>\n"]
         path.write_text("\n".join(lines), encoding="utf-8", errors="replace")
+
+
+def _cells(tag: str, row: Sequence[object]) -> str:
+    cells = []
+    for cell in row:
+        text = escape(str(cell))
+        unbroken = " class=short" if len(text) < 20 else ""  # a browser would break 1e-05 at its minus sign
+        cells.append(f"<{tag}{unbroken}>{text}</{tag}>")
+    return "".join(cells)

@@ -14,9 +14,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    folder, paths = make_folder(arguments.out), []
+    folder = make_folder(arguments.out)
+    paths = []
     for deck in sorted((files("cfo_ref") / "examples").iterdir(), key=lambda deck: deck.name):
-        paths.append(str(path := folder / deck.name))
+        path = folder / deck.name
+        paths.append(str(path))
         if not path.exists():
             path.write_bytes(deck.read_bytes())
         elif path.read_bytes() != deck.read_bytes():

@@ -16,6 +16,7 @@ WORKER_SECONDS = 300
 
 @contextmanager
 def connect(address: str, engine: Engine) -> Iterator[Executor]:
+    """Waits for a worker, and checks that each has this machine's version of the engine."""
     try:
         import distributed
     except ImportError:

@@ -127,13 +127,14 @@ def parse_objective(text: str, sign: int, z0: float, symbols: Mapping[str, float
                 raise ExpressionError(f"unknown name {quoted(node.typed)}{hint}")
             return node
         if node.name in QUANTITIES and node.name != "fb":
-            hint = "; set the feed line's impedance with --z0" * (node.name == "vswr")
+            hint = "; set the feed line's impedance with --z0" if node.name == "vswr" else ""
             raise ExpressionError(f"{node.typed} takes no arguments{hint}")
         if node.name not in _ARGUMENTS:
             known = [name for name in _ARGUMENTS if name[0].isalpha()]
             raise ExpressionError(f"unknown function {quoted(node.typed)}{suggestion(node.name, known)}")
         if node.name not in ("min", "max") and len(node.arguments) != (count := _ARGUMENTS[node.name]):
-            raise ExpressionError(f"{node.name} takes {count} argument{'s' * (count > 1)}, not {len(node.arguments)}")
+            wanted = "1 argument" if count == 1 else f"{count} arguments"
+            raise ExpressionError(f"{node.name} takes {wanted}, not {len(node.arguments)}")
         if node.name in ("gain", "fb"):
             if any(part.name in (*varied, *QUANTITIES) for angle in node.arguments for part in angle.walk()):
                 raise ExpressionError(f"the angles of {node.name}() must be fixed")

@@ -50,8 +50,10 @@ class Store:
             raise
 
     def _prepare(self) -> None:
-        application, version = (self._ask(f"PRAGMA {name}")[0] for name in ("application_id", "user_version"))
-        if application == 0 and not self._ask("SELECT 1 FROM sqlite_master"):
+        (application,) = self._ask("PRAGMA application_id")
+        (version,) = self._ask("PRAGMA user_version")
+        is_empty = application == 0 and not self._ask("SELECT 1 FROM sqlite_master")
+        if is_empty:
             self._database.executescript(_SCHEMA)
         elif application != APPLICATION_ID:
             raise InputError(f"{self.path} is not a store of solves: move it, or choose another --out")
@@ -65,8 +67,11 @@ class Store:
         row = self._ask(
             "SELECT response, timed_out_after FROM solves WHERE engine = ? AND deck_sha256 = ?", engine, key
         )
+        response, timed_out_after = row or (None, None)
+        if not response:
+            return None, timed_out_after
         try:
-            return (decode(row[0]) if row[0] else None, row[1]) if row else (None, None)
+            return decode(response), timed_out_after
         except (zlib.error, ValueError, KeyError, TypeError):
             return None, None  # a damaged row is solved again
 
@@ -77,6 +82,7 @@ class Store:
         self._database.close()
 
     def _ask(self, query: str, *values: object) -> Any:
+        """The first row of the answer, if there is one."""
         try:
             return self._database.execute(query, values).fetchone()
         except sqlite3.Error as cause:
@@ -84,27 +90,26 @@ class Store:
 
 
 def encode(solutions: Iterable[Solution]) -> bytes:
-    rows = [
-        {
-            "case": s.case,
-            "mhz": s.mhz,
-            "efficiency": s.efficiency,
-            "sources": [[f.tag, f.segment, f.impedance.real, f.impedance.imag, f.power] for f in s.sources],
-            "pattern": [s.pattern.theta.tolist(), s.pattern.phi.tolist(), s.pattern.gain.tolist()],
-        }
-        for s in solutions
-    ]
-    return zlib.compress(json.dumps(rows, separators=(",", ":")).encode(), 1)
+    text = json.dumps([_to_row(solution) for solution in solutions], separators=(",", ":"))
+    return zlib.compress(text.encode(), level=1)
 
 
 def decode(response: bytes) -> list[Solution]:
-    return [
-        Solution(
-            row["mhz"],
-            tuple(Source(tag, segment, complex(r, x), power=watts) for tag, segment, r, x, watts in row["sources"]),
-            row["efficiency"],
-            Pattern(*np.array(row["pattern"], float)),
-            row["case"],
-        )
-        for row in json.loads(zlib.decompress(response))
-    ]
+    return [_from_row(row) for row in json.loads(zlib.decompress(response))]
+
+
+def _to_row(solution: Solution) -> dict[str, Any]:
+    pattern = solution.pattern
+    return {
+        "case": solution.case,
+        "mhz": solution.mhz,
+        "efficiency": solution.efficiency,
+        "sources": [[s.tag, s.segment, s.impedance.real, s.impedance.imag, s.power] for s in solution.sources],
+        "pattern": [pattern.theta.tolist(), pattern.phi.tolist(), pattern.gain.tolist()],
+    }
+
+
+def _from_row(row: dict[str, Any]) -> Solution:
+    sources = tuple(Source(tag, segment, complex(r, x), power=watts) for tag, segment, r, x, watts in row["sources"])
+    pattern = Pattern(*np.array(row["pattern"], float))
+    return Solution(row["mhz"], sources, row["efficiency"], pattern, row["case"])

@@ -16,7 +16,9 @@ MAX_VARIABLES = 100
 _LIMIT = rf"[-+]?{NUMBER}(?: ?(?:{'|'.join(UNITS)})\b)?"
 # nec.opt's `' 0.4, 0.6`, or `' any words: 0.4 to 0.6`; either may end in `int`.
 _COMMENTED = re.compile(
-    rf"(?:\s*({_LIMIT})\s*,|(?:.*[\s:])?({_LIMIT})\s+to\s)\s*({_LIMIT})[\s,]*(int(?:eger)?)?\s*", re.I
+    rf"(?:\s*(?P<before_comma>{_LIMIT})\s*,|(?:.*[\s:])?(?P<before_to>{_LIMIT})\s+to\s)"
+    rf"\s*(?P<high>{_LIMIT})[\s,]*(?P<integer>int(?:eger)?)?\s*",
+    re.I,
 )
 
 
@@ -35,7 +37,8 @@ class Variable:
     def settle(self, x: float) -> float:
         """A value fit to print in a deck: a millionth of the range is finer than NEC can tell."""
         decimals = 0 if self.integer else 5 - math.floor(math.log10(self.high - self.low))
-        return min(max(round(x, decimals), self.low), self.high) + 0.0
+        within = min(max(round(x, decimals), self.low), self.high)
+        return within + 0.0  # never minus zero
 
     def allows(self, value: float) -> bool:
         return self.low <= value <= self.high and (value.is_integer() or not self.integer)
@@ -46,8 +49,9 @@ class Variable:
 
 def choose_variables(template: Template, requests: Sequence[str], fixed: Sequence[str] = ()) -> list[Variable]:
     """Those of `--vary NAME[=LOW:HIGH[:int]]`; with none, every symbol whose comment has a range."""
-    variables = [_requested(template, request) for request in requests]
-    if not requests:
+    if requests:
+        variables = [_requested(template, request) for request in requests]
+    else:
         free = (symbol for name, symbol in template.symbols.items() if name not in fixed)
         variables = [variable for symbol in free if (variable := _commented(template, symbol))]
     names = [variable.name.lower() for variable in variables]
@@ -64,40 +68,52 @@ def choose_variables(template: Template, requests: Sequence[str], fixed: Sequenc
 def _requested(template: Template, request: str) -> Variable:
     name, equals, limits = request.partition("=")
     symbol = template.symbol(name.strip())
-    if not equals and (variable := _commented(template, symbol)):
-        return variable
     if not equals:
+        if variable := _commented(template, symbol):
+            return variable
         raise InputError(f"--vary {request}: its comment has no range, so give one, as NAME=LOW:HIGH")
     parts = [part.strip() for part in limits.split(":")]
-    if len(parts) < 2 or [part.lower() for part in parts[2:]] not in ([], ["int"], ["integer"]):
+    integer = len(parts) == 3 and parts[2].lower() in ("int", "integer")
+    if len(parts) != 2 and not integer:
         raise InputError(f"--vary {request} is not of the form NAME=LOW:HIGH or NAME=LOW:HIGH:int")
-    return _variable(symbol.name, parts[0], parts[1], len(parts) == 3, f"--vary {request}")
+    return _variable(symbol.name, parts[0], parts[1], integer=integer, where=f"--vary {request}")
 
 
 def _commented(template: Template, symbol: Symbol) -> Variable | None:
     """A comment belongs to the last symbol of its card."""
     found = _COMMENTED.fullmatch(symbol.comment[:200])
-    if not found or any(o.line == symbol.line and o.columns > symbol.columns for o in template.symbols.values()):
+    same_card = (other for other in template.symbols.values() if other.line == symbol.line)
+    if not found or any(other.columns > symbol.columns for other in same_card):
         return None
-    low, high = found[1] or found[2], found[3]
-    if found[2] and not _unit(low):  # in `4 to 18 ft`, the unit is for both
+    low = found["before_comma"] or found["before_to"]
+    high = found["high"]
+    if found["before_to"] and not _unit(low):  # in `4 to 18 ft`, the unit is for both
         low += _unit(high)
-    return _variable(symbol.name, low, high, bool(found[4]), f"{template.name}, line {symbol.line}")
+    where = f"{template.name}, line {symbol.line}"
+    return _variable(symbol.name, low, high, integer=bool(found["integer"]), where=where)
 
 
 def _unit(text: str) -> str:
     return next((unit for unit in UNITS if re.search(rf"[0-9.) ]{unit}$", text, re.I)), "")
 
 
-def _variable(name: str, low_text: str, high_text: str, integer: bool, where: str) -> Variable:
-    try:
-        low, high = (float(f"{evaluate(parse(text), {}):.15g}") for text in (low_text, high_text))
-    except ExpressionError as cause:
-        raise InputError(f"{where}: {cause}") from None
-    if bool(_unit(low_text)) != bool(_unit(high_text)) and low and high and (_unit(high_text) or high / low > 1000):
+def _variable(name: str, low_text: str, high_text: str, *, integer: bool, where: str) -> Variable:
+    low = _limit(low_text, where)
+    high = _limit(high_text, where)
+    one_has_a_unit = bool(_unit(low_text)) != bool(_unit(high_text))
+    # Zero needs no unit, and `5mm to 2` is plainly in metres. `1:18ft` and `20pF:200` are slips.
+    if one_has_a_unit and low and high and (_unit(high_text) or high / low > 1000):
         raise InputError(f"{where}: only one end of the range has a unit: give both one (m for metres)")
     if integer:
         low, high = float(math.ceil(low)), float(math.floor(high))
     if low >= high:
         raise InputError(f"{where}: the range of {name} is empty or reversed: {low:g} is not below {high:g}")
     return Variable(name, low, high, integer)
+
+
+def _limit(text: str, where: str) -> float:
+    """Fifteen digits keep a unit's rounding noise out."""
+    try:
+        return float(f"{evaluate(parse(text), {}):.15g}")
+    except ExpressionError as cause:
+        raise InputError(f"{where}: {cause}") from None

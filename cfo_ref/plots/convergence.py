@@ -20,11 +20,11 @@ def draw_convergence(path: Path, title: str, goals: Mapping[str, Mapping[str, li
             axes.set_title(literal(goal, 110))
             later = []
             for index, (method, curves) in enumerate(methods.items()):
-                for number, (solves, best) in enumerate(curves):
-                    axes.step(
-                        solves, plottable(best), where="post", color=f"C{index}", label=None if number else method
-                    )
-                    later += [value for value in plottable(best)[len(best) // 20 :] if np.isfinite(value)]
+                for number, (solves, scores) in enumerate(curves):
+                    best = plottable(scores)
+                    label = method if number == 0 else None
+                    axes.step(solves, best, where="post", color=f"C{index}", label=label)
+                    later += [value for value in best[len(best) // 20 :] if np.isfinite(value)]
             if later and (span := max(later) - min(later)):  # the first few designs would flatten the rest
                 axes.set_ylim(min(later) - 0.1 * span, max(later) + 0.1 * span)
             if len(methods) > 1:

@@ -31,7 +31,9 @@ def draw_cuts(path: Path, title: str, response: Response) -> None:
         vertical.set(theta_zero_location="N", theta_direction=-1)
         vertical.set_thetagrids(range(0, 360, 45), [f"{min(a, 360 - a)}°" for a in range(0, 360, 45)])
         for solution in dict.fromkeys([lit[0], strongest, lit[-1]]):
-            label = f"{solution.mhz:g} MHz" + f", case {solution.case}" * (lit[-1].case > 1)
+            label = f"{solution.mhz:g} MHz"
+            if lit[-1].case > 1:
+                label += f", case {solution.case}"
             pattern = solution.pattern
             front, back = pattern[_near(pattern.phi, phi)], pattern[_near(pattern.phi, phi + 180)]
             _cut(vertical, [front, back], [front.theta, -back.theta], top, label)
