@@ -25,4 +25,6 @@ def fp2string(x: Any, digits: int = 15) -> str:
     Departure: the listing would put the point after an exponent, where NEC cannot read it.
     """
     mantissa, e, exponent = str_(x, digits).partition("E")
-    return mantissa + "." * ("." not in mantissa) + e + exponent
+    if "." not in mantissa:
+        mantissa += "."
+    return mantissa + e + exponent

@@ -4,10 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from necio.cards import Card
 
 
 class NecError(Exception):
@@ -30,15 +26,8 @@ class EngineTimeout(EngineError):
     """An engine that was stopped at its time limit."""
 
 
-class CardError(Exception):
-    """A fault of one card. `prepare` adds the file's name and raises it as a DeckError."""
-
-    def __init__(self, card: Card, cause: str) -> None:
-        super().__init__(cause)
-        self.card = card
-
-
 def located(file: str, line: int, card: str, cause: str) -> str:
+    """A message with its place. `card` is a card's name, or empty."""
     return f"{file}, line {line}, {card} card: {cause}" if card else f"{file}, line {line}: {cause}"
 
 
@@ -48,6 +37,7 @@ def quoted(text: str) -> str:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message that offers the nearest known word, or nothing."""
     by_lower = {name.lower(): name for name in known}
     close = get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.5)
     return f"; did you mean {by_lower[close[0]]}?" if close else ""

@@ -39,7 +39,8 @@ def read_text(file: File, limit: int, error: type[NecError]) -> tuple[str, str, 
         except OSError as cause:
             raise error(f"{name}: {cause.strerror}") from None
     else:
-        name, content, too_large = str(getattr(file, "name", "<file>")), file.read(limit + 1), False
+        name = str(getattr(file, "name", "<file>"))
+        content, too_large = file.read(limit + 1), False
     if too_large or len(content) > limit:
         raise error(f"{name}: the file is larger than the limit of {limit // 10**6} MB")
     return (name, content, "utf-8") if isinstance(content, str) else (name, *decode(content))
@@ -51,7 +52,8 @@ def decode(content: bytes) -> tuple[str, str]:
     head = content[:2000]
     if head.count(0) > len(head) // 4:  # wide characters with no byte-order mark
         width = 32 if head.count(0) > len(head) * 0.6 else 16
-        guesses.append(f"utf-{width}-{'le' if head[::2].count(0) < head[1::2].count(0) else 'be'}")
+        byte_order = "le" if head[::2].count(0) < head[1::2].count(0) else "be"
+        guesses.append(f"utf-{width}-{byte_order}")
     for encoding in (*guesses, "utf-8", "cp1252"):
         try:
             return content.decode(encoding), encoding
@@ -61,6 +63,7 @@ def decode(content: bytes) -> tuple[str, str]:
 
 
 def plain(text: str) -> str:
+    """With ASCII for the spaces, dashes and quotes of word processors."""
     return text.translate(_PLAIN)
 
 

@@ -9,7 +9,6 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -70,6 +69,8 @@ def _engine(text: str, name: str) -> str:
 
 @dataclass
 class _Block:
+    """A solution while its tables are being read."""
+
     mhz: float
     sources: list[Source] = field(default_factory=list)
     efficiency: float | None = None
@@ -132,14 +133,15 @@ class _Reader:
                     blocks.append(block := _Block(mhz))
                 block.patterns += self.pattern(at)
             elif kind.startswith("OF SEG") and block and self.for_ports:
-                block.currents |= {int(row[0]) - 1: complex(*row[-4:-2]) for row in self.rows(at, 10)}
+                block.currents |= self.currents(at)
         if not blocks:
             self.warnings.append(f"{self.name}: the run solved nothing: its deck had no source, or no XQ or RP")
         if any(source.tag > 9900 for block in blocks for source in block.sources):
             self.warnings.append(f"{self.name}: tags above 9900 are 4nec2's current sources: the feed's Z is 1/Z")
         for block in blocks:
             efficiency = math.nan if block.efficiency is None else block.efficiency
-            yield Solution(block.mhz, tuple(block.sources), efficiency, Pattern.join(block.patterns), 1, block.currents)
+            pattern = Pattern.join(block.patterns)
+            yield Solution(block.mhz, tuple(block.sources), efficiency, pattern, currents=block.currents)
 
     def value(self, at: int) -> float:
         numbers = self.numbers(self.text[at : at + 40].partition("\n")[0], at)
@@ -169,7 +171,8 @@ class _Reader:
         else:
             return []
         rows = []
-        for line in table.group().replace("LINEAR", "").replace("RIGHT", "").replace("LEFT", "").split("\n")[:-1]:
+        without_senses = table.group().replace("LINEAR", "").replace("RIGHT", "").replace("LEFT", "")
+        for line in without_senses.split("\n")[:-1]:
             rows.append(self.numbers(line, at))
             if len(rows[-1]) != columns:
                 raise self.error(at, f"this row has {len(rows[-1])} numbers where {columns} should be")
@@ -180,7 +183,15 @@ class _Reader:
         rows = self.rows(at, 11)
         if not rows:
             raise self.error(at, "the table of sources is empty")
-        return [Source(int(r[0]), int(r[1]), complex(*r[6:8]), complex(*r[4:6]), r[10]) for r in rows]
+        return [
+            Source(int(tag), int(segment), complex(r, x), complex(i_real, i_imaginary), watts)
+            for tag, segment, _, _, i_real, i_imaginary, r, x, _, _, watts in rows
+        ]
+
+    def currents(self, at: int) -> dict[int, complex]:
+        """By segment, from 0."""
+        rows = self.rows(at, 10)
+        return {int(number) - 1: complex(real, imaginary) for number, *_, real, imaginary, _, _ in rows}
 
     def pattern(self, at: int) -> list[Pattern]:
         heading = self.text[self.text.rfind("\n", 0, at) : at]
@@ -189,6 +200,8 @@ class _Reader:
         rows = self.rows(at, 11) if "GAINS" in heading else []  # ground-wave tables have no gains
         if not rows:
             return []
-        table: Any = np.array(rows)
-        fields = table[:, [7, 9]] * np.exp(1j * np.radians(table[:, [8, 10]])) if self.for_ports else None
-        return [Pattern(table[:, 0], table[:, 1], table[:, 4], fields)]
+        table = np.array(rows)
+        theta, phi, _, _, total_gain = table.T[:5]
+        sizes, phases = table[:, 7::2], table[:, 8::2]  # of E(theta) and E(phi)
+        fields = sizes * np.exp(1j * np.radians(phases)) if self.for_ports else None
+        return [Pattern(theta, phi, total_gain, fields)]

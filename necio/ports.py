@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from necio.cards import Card
+from necio.cards import Excitation, Load, Network, Place, SourceKind
 from necio.engines import Engine
 from necio.model import Case, Model, single_frequency
 from necio.model.circuits import load_impedances, network_admittance
@@ -37,8 +37,17 @@ class Loaded:
         return np.asarray(self.gain.max(axis=-1))
 
 
+class _Measured(NamedTuple):
+    """What driving each port gives. The arrays are by frequency first."""
+
+    directions: Pattern
+    y: Array  # ... observed port, driven port
+    fields: Array  # ... driven port, direction, polarization
+    lossy_currents: Array  # ... driven port, lossy segment
+
+
 def suits_ports(model: Model) -> bool:
-    return len(model.cases) == 1 and all(card[0] == 0 for card in model.cases[0].sources)
+    return len(model.cases) == 1 and all(source.kind is SourceKind.VOLTAGE for source in model.cases[0].sources)
 
 
 class Ports:
@@ -60,9 +69,10 @@ class Ports:
         if not suits_ports(model):
             raise ValueError("the port method needs a single case, driven by EX 0 sources")
         self.model, self.engine, self.case = model, engine, model.cases[0]
-        structure, self.mhz = model.structure, np.array(self.case.frequencies)
-        fed = [structure.segment(*card[1:3]) for card in self.case.sources]
-        joined = [[structure.segment(*card[at : at + 2]) for at in (0, 2)] for card in self.case.networks]
+        self.mhz = np.array(self.case.frequencies)
+        structure = model.structure
+        fed = [structure.segment(source.place) for source in self.case.sources]
+        joined = [[structure.segment(network.near), structure.segment(network.far)] for network in self.case.networks]
         # Sources come first, then the other terminals (where networks join), then the loadable segments.
         terminals = list(dict.fromkeys([*fed, *(segment for pair in joined for segment in pair)]))
         self.segments = list(dict.fromkeys([*terminals, *segments]))
@@ -78,15 +88,17 @@ class Ports:
         self.lossy = np.flatnonzero(resistance.any(axis=0)).tolist()
         self.resistance = resistance[:, self.lossy]
 
+        shares = np.array_split(self.mhz, min(len(self.mhz), 2 * workers))
         with ThreadPoolExecutor(workers) as pool:
-            parts = list(pool.map(self._measure, np.array_split(self.mhz, min(len(self.mhz), 2 * workers))))
-        self.directions = parts[0][0]
-        # By frequency, then: observed and driven port; port, direction, polarization; port, lossy segment.
-        self.y, self.fields, self.lossy_currents = (np.concatenate([p[i] for p in parts]) for i in (1, 2, 3))
+            parts = list(pool.map(self._measure, shares))
+        self.directions = parts[0].directions
+        self.y = np.concatenate([part.y for part in parts])
+        self.fields = np.concatenate([part.fields for part in parts])
+        self.lossy_currents = np.concatenate([part.lossy_currents for part in parts])
 
     def load(self, segments: Array, impedance: Array) -> Loaded:
         """Respond to designs: `segments` by design and load, `impedance` by design, frequency and load."""
-        t, s = self.terminals, len(self.case.sources)
+        t, s = self.terminals, len(self.case.sources)  # ports up to s have sources, and up to t are terminals
         ports = np.concatenate([np.tile(np.arange(t), (len(segments), 1)), self.port_of[segments]], axis=1)
         y = self.y[:, ports[:, :, None], ports[:, None, :]].swapaxes(0, 1)
         z = impedance[..., None]
@@ -96,7 +108,7 @@ class Ports:
         seen = y[..., :t, :t] + y[..., :t, t:] @ per_volt + self.network
 
         # Sources fix their voltages; at the other terminals no current comes from outside.
-        drive = np.array([[complex(*card[4:6])] for card in self.case.sources])
+        drive = np.array([[source.drive] for source in self.case.sources])
         floating = np.linalg.solve(seen[..., s:, s:], -seen[..., s:, :s] @ drive)
         at_terminals = np.concatenate([np.broadcast_to(drive, (*y.shape[:2], s, 1)), floating], axis=2)
         volts = np.concatenate([at_terminals, per_volt @ at_terminals], axis=2)
@@ -112,7 +124,7 @@ class Ports:
         gain = gain_from_fields(np.asarray(fields), total[..., None])
         return Loaded(drive[:, 0] / supplied, power, 100 * radiated / total, gain)
 
-    def solutions(self, loads: Iterable[Card]) -> list[Solution]:
+    def solutions(self, loads: Iterable[Load]) -> list[Solution]:
         """What `solve_model` would give for the model with these LD cards added."""
         impedance = load_impedances(loads, self.mhz, self.model.structure, self.engine.thick_wire)
         segments = np.flatnonzero(impedance.any(axis=0))
@@ -132,10 +144,13 @@ class Ports:
         return [other for other in range(count) if other != port]
 
     def _drive(self, mhz: float, port: int) -> Case:
-        source = Card.of("EX", 0, 0, self.segments[port] + 1, 0, 1)
-        return Case(single_frequency(mhz), (source,), self.case.loads, (), self.case.environment)
+        source = Excitation.new(place=self._place(port), real=1)
+        return Case(single_frequency(mhz), (source,), loads=self.case.loads, environment=self.case.environment)
 
-    def _measure(self, frequencies: Array) -> tuple[Pattern, Array, Array, Array]:
+    def _place(self, port: int) -> Place:
+        return Place(0, self.segments[port] + 1)
+
+    def _measure(self, frequencies: Array) -> _Measured:
         count = len(self.segments)
         partners = [self._partners(port, not self.one_at_a_time) for port in range(count)]
         watched = [[*self.lossy, *(self.segments[other] for other in others)] for others in partners]
@@ -157,31 +172,35 @@ class Ports:
         fields = np.array([solution.pattern.fields for solution in solutions])
         lossy = np.array([[solution.currents[segment] for segment in self.lossy] for solution in solutions], complex)
         shape = (len(frequencies), count)
-        return solutions[0].pattern, y, fields.reshape(*shape, *fields.shape[1:]), lossy.reshape(*shape, -1)
+        return _Measured(solutions[0].pattern, y, fields.reshape(*shape, *fields.shape[1:]), lossy.reshape(*shape, -1))
 
     def _rounding_errors(self, frequencies: Array, y: Array) -> Array:
         """nec2c prints five digits. Networks that cancel those leave the next five as the sources' currents."""
         count = len(self.segments)
         all_pairs = not self.one_at_a_time and count <= REFINE_ALL_PAIRS_UP_TO
         partners = [self._partners(port, all_pairs) for port in range(count)]
-        cases = []
-        for f, mhz in enumerate(frequencies.tolist()):
-            for port, others in enumerate(partners):
-                case, own = self._drive(mhz, port), complex(y[f, port, port])
-                driven = self.segments[port] + 1
-                # A network needs two ends, so a lone port borrows a neighbour that it leaves shorted.
-                links = [(self.segments[other] + 1, complex(y[f, other, port])) for other in others]
-                networks, meters = [], []
-                for segment, mutual in links or [(driven - 1 or 2, 0j)]:
-                    networks.append(
-                        Card.of("NT", 0, driven, 0, segment, -own.real, -own.imag, -mutual.real, -mutual.imag)
-                    )
-                    meters.append(Card.of("EX", 0, 0, segment, 0, 1e-18))  # NEC would take 0 V as 1 V
-                    own = 0j
-                cases.append(replace(case, sources=(*case.sources, *meters), networks=tuple(networks)))
+        cases = [
+            self._cancelling(mhz, port, others, known=y[f, :, port])
+            for f, mhz in enumerate(frequencies.tolist())
+            for port, others in enumerate(partners)
+        ]
         errors = np.zeros_like(y)
         for index, solution in enumerate(self.engine.run(replace(self.model, cases=tuple(cases)))):
             f, port = divmod(index, count)
             observed = [port, *partners[port]]
             errors[f, observed, port] = [source.current for source in solution.sources[: len(observed)]]
         return errors
+
+    def _cancelling(self, mhz: float, port: int, others: list[int], known: Array) -> Case:
+        """Drive a port through networks that take away the `known` currents, with a meter on each other port."""
+        case, driven = self._drive(mhz, port), self._place(port)
+        links = [(self._place(other), complex(known[other])) for other in others]
+        if not links:  # a network needs two ends, so a lone port borrows a neighbour that it leaves shorted
+            links = [(Place(0, driven.segment - 1 or 2), 0j)]
+        own = complex(known[port])
+        networks, meters = [], []
+        for place, mutual in links:
+            networks.append(Network.new(near=driven, far=place, y11=-own, y12=-mutual))
+            meters.append(Excitation.new(place=place, real=1e-18))  # NEC would take 0 V as 1 V
+            own = 0j  # the first network has cancelled it
+        return replace(case, sources=(*case.sources, *meters), networks=tuple(networks))

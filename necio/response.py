@@ -40,10 +40,10 @@ class Pattern:
     def join(cls, patterns: list[Pattern]) -> Pattern:
         if len(patterns) < 2:
             return patterns[0] if patterns else NO_PATTERN
-        theta, phi, gain = (
-            np.concatenate(column) for column in zip(*((p.theta, p.phi, p.gain) for p in patterns), strict=True)
-        )
-        fields = [p.fields for p in patterns if p.fields is not None]
+        theta = np.concatenate([pattern.theta for pattern in patterns])
+        phi = np.concatenate([pattern.phi for pattern in patterns])
+        gain = np.concatenate([pattern.gain for pattern in patterns])
+        fields = [pattern.fields for pattern in patterns if pattern.fields is not None]
         return cls(theta, phi, gain, np.concatenate(fields) if fields else None)
 
     def find(self, theta: float, phi: float) -> int | None:
@@ -69,6 +69,11 @@ class Solution:
     pattern: Pattern = NO_PATTERN
     case: int = 1
     currents: dict[int, complex] = field(default_factory=dict)  # by segment, from 0
+
+    @property
+    def input_power(self) -> float:
+        """Watts, from all the sources."""
+        return sum(source.power for source in self.sources)
 
     @property
     def max_gain(self) -> float:

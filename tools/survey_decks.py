@@ -51,9 +51,9 @@ def numbers(path: Path) -> list[float]:
     model = prepare(necio.read_deck(path))[0]
     case, structure = model.cases[0], model.structure
     cards = sorted(
-        (*case.sources, *case.loads, *case.networks, *case.environment), key=lambda card: (card.name, card[:4])
+        (*case.sources, *case.loads, *case.networks, *case.environment), key=lambda card: (card.name, card.fields)
     )
-    fields = [value for card in cards for value in card[4 * (card.name == "GD") :]]
+    fields = [value for card in cards for value in (card.reals if card.name == "GD" else card.fields)]
     return [*structure.ends.flat, *structure.radius, *structure.tag, *fields, case.frequencies[0]]
 
 

@@ -21,8 +21,9 @@ from necio.files import read_text
 from necio.listing import is_listing, parse_listing
 from necio.model import Model
 from necio.model.patterns import with_default_pattern
+from necio.model.preparing import at_frequency, prepare
 from necio.reader import parse_template
-from necio.solving import at_frequency, prepare, solve_models
+from necio.solving import solve_models
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from cfo_ref.design.objective import Objective
 from cfo_ref.design.variables import Variable
 from cfo_ref.errors import InputError
-from necio.cards import Card
+from necio.cards import FarField
 from necio.errors import DeckError
 from necio.model import Case, Model
 from necio.model.patterns import directions, toward, with_default_pattern
@@ -29,7 +29,7 @@ Values = dict[str, float]
 class Family:
     def __init__(self, template: Template, variables: Sequence[Variable], fixed: Mapping[str, float]) -> None:
         self.template, self.variables, self.fixed = template, variables, dict(fixed)
-        self._patterns: dict[object, tuple[Card, ...]] = {}
+        self._patterns: dict[object, tuple[FarField, ...]] = {}
         self.symbols = template.first_values(fixed)
         self.start: Values = {variable.name: self.symbols[variable.name.lower()] for variable in variables}
         try:
@@ -39,7 +39,7 @@ class Family:
                 self.reference = self.model({v.name: v.settle((v.low + v.high) / 2) for v in variables})
             except DeckError:
                 raise error from None
-        if any(card[0] == 4 for case in self.reference.cases for card in case.sources):
+        if any(card.is_element for case in self.reference.cases for card in case.sources):
             raise InputError(f"{template.name}: a current element (EX 4) has no impedance or true gain to optimize")
 
     def model(self, values: Values) -> Model:
@@ -62,11 +62,11 @@ class Family:
 
     def check(self, objective: Objective) -> None:
         """Try the objective on a blank response, so that a fault of its shape costs no solve."""
-        grounds = [case.card("GN") for case in self.reference.cases]
+        grounds = [case.ground for case in self.reference.cases]
         for theta, phi in objective.directions:
             if any(case.has_ground for case in self.reference.cases) and np.cos(np.radians(theta)) < -1e-4:
                 raise InputError(f"gain({theta:g}, {phi:g}) points into the ground: theta counts from the zenith")
-            if any(ground and ground[0] in (0, 2) for ground in grounds) and np.cos(np.radians(theta)) < 1e-4:
+            if any(ground and ground.is_real for ground in grounds) and np.cos(np.radians(theta)) < 1e-4:
                 raise InputError(f"gain({theta:g}, {phi:g}) lies on the horizon, where real ground leaves no field")
         blank = Pattern(*np.zeros((3, 1)))
         solutions = tuple(Solution(mhz, pattern=blank) for case in self.reference.cases for mhz in case.frequencies)
@@ -82,29 +82,35 @@ class Family:
     def port_plan(self, model: Model) -> tuple[list[int], bool] | None:
         """If only loads vary: the segments they can reach, and whether they load one at a time."""
         reached = self.template.reached_by(self.start)
-        if not (reached and suits_ports(model)) or any(card.name != "LD" or 0 in fields for card, fields in reached):
+        if not (reached and suits_ports(model)) or any(
+            card.name != "LD" or "kind" in fields for card, fields in reached
+        ):
             return None
         case, fields_of = model.cases[0], {card.line: fields for card, fields in reached}
         loads = [load for load in case.loads if load.line in fields_of]
         segments: set[int] = set()
         for load in loads:
             fields = fields_of[load.line]
-            anywhere = model.structure.tagged(0 if 1 in fields else load[1])
-            segments.update((anywhere if fields & {1, 2, 3} else model.structure.loaded_by(load)).tolist())
-        first, last = (*reached[0][0].fields, 0.0, 0.0, 0.0, 0.0)[2:4]
+            anywhere = model.structure.tagged(0 if "tag" in fields else load.tag)
+            segments.update(
+                (anywhere if fields & {"tag", "first", "last"} else model.structure.loaded_by(load)).tolist()
+            )
+        first, last = reached[0][0].typed("first"), reached[0][0].typed("last")
         single = (
             len(reached) == 1 and last in (first, 0.0) and all(len(model.structure.loaded_by(c)) == 1 for c in loads)
         )
         currents = 1 if single and len(loads) == len(case.loads) else len(model.structure)
-        lines = len(segments) * case.sweep[1] * (40 + case.pattern_points + currents)
-        lumped = loads and all(load[0] in (0, 1, 4) for load in loads)
+        lines = len(segments) * case.sweep.count * (40 + case.pattern_points + currents)
+        lumped = loads and all(load.is_lumped for load in loads)
         return (sorted(segments), single) if lumped and lines <= PORT_LINES else None
 
 
-def _patterns_for(case: Case, objective: Objective) -> tuple[Card, ...]:
+def _patterns_for(case: Case, objective: Objective) -> tuple[FarField, ...]:
     patterns = case.patterns if objective.needs_whole_pattern or case.pattern_points <= SMALL_PATTERN else ()
     if "fb" in objective.names:
-        patterns += tuple(card.changed(5, card[5] + 180) for card in patterns if not _has_opposites(card[2], card[7]))
+        patterns += tuple(
+            card.but(phi=card.phi + 180) for card in patterns if not _has_opposites(card.phis, card.phi_step)
+        )
     covered = Pattern.join([directions(card) for card in patterns])
     missing = [toward(case, *direction) for direction in objective.directions if covered.find(*direction) is None]
     return (*patterns, *missing)

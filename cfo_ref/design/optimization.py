@@ -72,7 +72,8 @@ def optimize(
         with suppress(DeckError, EngineError):
             before = _solve_directly(trials, family.start)
     all_around = _solve(solver, with_default_pattern(best.model, always=True))
-    warnings = [*best.model.warnings, *doubts(best.model, solver.engine), *cautions.before_search(family, objective)]
+    warnings = [*best.model.warnings, *doubts(best.model, solver.engine.thick_wire)]
+    warnings += cautions.before_search(family, objective)
     warnings += cautions.after_search(trials, winner, best.objective)
     return Optimization(
         objective=objective,

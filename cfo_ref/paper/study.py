@@ -13,7 +13,7 @@ from cfo_ref.problems.problem import OBJECTIVES, Options, Resources
 from cfo_ref.problems.search import Landscape, grid, search
 from cfo_ref.problems.table import PROBLEMS
 from cfo_ref.progress import Progress
-from necio.cards import Card, Deck
+from necio.cards import Deck, Load, Wire
 from necio.monopole import loaded_mono_cards
 from necio.ports import Ports
 from necio.reader import parse_deck
@@ -99,12 +99,14 @@ def _designs(monopole: Monopole) -> tuple[dict[int, Response], dict[int, float]]
     resistances, segments = load_of(np.array(list(SINGLE_RESISTORS.values())), get_arithmetic("float64"))
     for number, resistance, segment in zip(SINGLE_RESISTORS, resistances.tolist(), segments.tolist(), strict=True):
         direct[number] = monopole.solve_directly(resistance, segment)
-        by_ports[number] = monopole.ports.solutions([Card.of("LD", 0, 1, segment, segment, resistance)])
+        by_ports[number] = monopole.ports.solutions(
+            [Load.new(tag=1, first=segment, last=segment, resistance=resistance)]
+        )
 
     # Figure 11. Its frequency step is printed `.1.`; the text's sweep of 5 to 30 MHz needs 1.
     _, end, _, *controls = parse_deck(loaded_mono_cards(0, 1)).cards
-    loads = [Card.of("LD", 0, 1, n, n, ohms) for n, ohms in enumerate(FOURTEEN_RESISTORS, 1)]
-    bare = Deck((Card.of("GW", 1, 14, 0, 0, 0, 0, 0, 10.668, 0.0254), end, *controls), name="Figure 11")
+    loads = [Load.new(tag=1, first=n, last=n, resistance=ohms) for n, ohms in enumerate(FOURTEEN_RESISTORS, 1)]
+    bare = Deck((Wire.new(tag=1, segments=14, end=(0, 0, 10.668), radius=0.0254), end, *controls), name="Figure 11")
     direct[12] = solve(replace(bare, cards=(*bare.cards[:2], *loads, *controls)), engine=monopole.engine)
     by_ports[12] = Ports(prepare(bare)[0], range(14), monopole.engine).solutions(loads)
 

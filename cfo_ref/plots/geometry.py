@@ -18,8 +18,8 @@ def draw_geometry(path: Path, title: str, model: Model) -> None:
     shown = _antenna_itself(model)
     ends = structure.ends[shown]
     feeds = dict(case.current_feeds)
-    fed = [structure.segment(*feeds.get(card[1], card)[1:3]) for card in case.sources if card[0] != 4]
-    loaded = [segment for card in case.loads if card[0] in (0, 1, 4) for segment in structure.loaded_by(card)]
+    fed = [structure.segment(feeds.get(card.place.tag, card).place) for card in case.segment_sources]
+    loaded = [segment for card in case.loads if card.is_lumped for segment in structure.loaded_by(card)]
     with figure(path, title, 7, 6.5) as drawing:
         axes: Any = drawing.add_subplot(projection="3d", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
         if len(ends):
@@ -43,7 +43,7 @@ def _antenna_itself(model: Model) -> Array:
     """All segments but those of far-off wires that only hold a network's end, which would dwarf the rest."""
     structure = model.structure
     lines = np.array([card.line for card in structure.origin], int)
-    ports = [structure.segment(*card[at : at + 2]) for card in model.cases[0].networks for at in (0, 2)]
+    ports = [structure.segment(end) for card in model.cases[0].networks for end in (card.near, card.far)]
     if not ports:
         return lines >= 0
     distance = np.linalg.norm(structure.centre - structure.centre[0], axis=1)

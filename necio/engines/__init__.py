@@ -14,6 +14,9 @@ from necio.errors import EngineError
 ENGINES = ("auto", "nec2c", "embedded")
 __all__ = ["ENGINES", "Engine", "get_engine"]
 
+_NO_NEC2C = "nec2c is not on PATH (on Debian and Ubuntu: apt-get install nec2c)"
+_NO_PYNEC = "the embedded engine needs PyNEC, which is not installed (pip install PyNEC)"
+
 
 def get_engine(name: str = "auto", timeout: float | None = None) -> Engine:
     """`auto` is nec2c if it is on PATH, and otherwise the embedded engine."""
@@ -23,10 +26,5 @@ def get_engine(name: str = "auto", timeout: float | None = None) -> Engine:
         return Nec2c(path, timeout)
     if name != "nec2c" and find_spec("PyNEC"):
         return Embedded(timeout)
-    causes = {
-        "nec2c": "nec2c is not on PATH (on Debian and Ubuntu: apt-get install nec2c)"
-        if os.name == "posix"
-        else "nec2c is not supported on Windows",
-        "embedded": "the embedded engine needs PyNEC, which is not installed (pip install PyNEC)",
-    }
+    causes = {"nec2c": _NO_NEC2C if os.name == "posix" else "nec2c is not supported on Windows", "embedded": _NO_PYNEC}
     raise EngineError(causes.get(name) or ", and ".join(causes.values()))

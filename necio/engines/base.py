@@ -29,14 +29,15 @@ def time_limit(model: Model, timeout: float | None) -> float:
     """The caller's limit, or 20 s plus some twenty times what the model should take, up to six hours."""
     if timeout is not None:
         return min(timeout, 1e6)  # the system's timers overflow not far above
-    unknowns = len(model.structure) + 2 * len(model.structure.patches)
-    seconds, last = 20.0, None
+    unknowns = model.structure.unknowns
+    seconds = 20.0
+    last = None
     for case in model.cases:
-        ground = case.card("GN")
-        sommerfeld = ground is not None and ground[0] == 2
-        matrix = 2e-5 * unknowns**2 * (10 if sommerfeld else 1) + 6e-8 * unknowns**3 + 5 * sommerfeld
+        fill, ground_tables = (2e-5 * unknowns**2 * 10, 5) if case.has_sommerfeld_ground else (2e-5 * unknowns**2, 0)
+        matrix = fill + 6e-8 * unknowns**3 + ground_tables
         fields = 5e-6 * unknowns * case.pattern_points + 2e-7 * unknowns**2 * (1 + len(case.networks))
-        seconds += case.sweep[1] * (fields + matrix * (case.sweep[1] > 1 or last != (case.sweep, case.loads)))
+        keeps_matrix = case.sweep.count == 1 and last == (case.sweep, case.loads)
+        seconds += case.sweep.count * (fields if keeps_matrix else fields + matrix)
         last = (case.sweep, case.loads)
     return min(seconds, 6 * 3600)
 

@@ -26,17 +26,19 @@ class Nec2c:
         return (output + said).strip().partition("\n")[0] if status == 0 and output + said else "nec2c"
 
     def run(self, model: Model, *, for_ports: bool = False) -> list[Solution]:
-        deck, seconds = write_cards(model.cards()), time_limit(model, self.timeout)
+        deck = write_cards(model.cards())
+        seconds = time_limit(model, self.timeout)
         status, listing, said = self._call(["-i", "/dev/stdin", "-o", "/dev/stdout"], deck, seconds)
         if status or not listing:
-            last_words = " ".join((said.strip() or listing.strip().rpartition("\n\n")[2]).split())[-200:]
+            last_paragraph = listing.strip().rpartition("\n\n")[2]
+            last_words = " ".join((said.strip() or last_paragraph).split())[-200:]
             reason = f": {last_words!r}" if last_words else " and wrote no listing"
             raise EngineError(f"{model.name}: nec2c {describe_exit(status)}{reason}")
         try:
             solutions = parse_listing(listing, "nec2c's listing", for_ports=for_ports).solutions
         except ListingError as cause:
             raise EngineError(f"{model.name}: {cause}") from None
-        wanted = [sum(card[0] != 4 for card in case.sources) for case in model.cases for _ in range(case.sweep[1])]
+        wanted = [len(case.segment_sources) for case in model.cases for _ in range(case.sweep.count)]
         if [len(solution.sources) for solution in solutions] != wanted:
             raise EngineError(f"{model.name}: nec2c's listing lacks some of the {len(wanted)} solutions asked for")
         return list(solutions)

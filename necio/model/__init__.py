@@ -1,5 +1,6 @@
-"""Cards to a checked model."""
+"""Cards to a checked model in plain NEC-2. Start at `preparing.py`, which calls the rest in order."""
 
-from necio.model.parts import LIGHT_SPEED, Case, Model, Warn, single_frequency
+from necio.model.parts import LIGHT_SPEED, Case, Model, single_frequency
+from necio.model.preparing import prepare
 
-__all__ = ["LIGHT_SPEED", "Case", "Model", "Warn", "single_frequency"]
+__all__ = ["LIGHT_SPEED", "Case", "Model", "prepare", "single_frequency"]

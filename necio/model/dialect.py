@@ -3,85 +3,143 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
+from typing import TypeVar
 
-from necio.cards import Card, Percent
-from necio.errors import CardError
-from necio.model.parts import LIGHT_SPEED, Case, Warn
+from necio.cards import (
+    Card,
+    Excitation,
+    Ground,
+    GroundKind,
+    Load,
+    LoadKind,
+    Network,
+    PatternMode,
+    Percent,
+    Place,
+    SecondMedium,
+    SourceKind,
+    Wire,
+)
+from necio.model.faults import CardError, Warn
+from necio.model.parts import LIGHT_SPEED, Case
 from necio.model.structure import Structure
 
 STAND_IN_TAG = 9901  # of the first current source's wire, and its height in metres
+DEFAULT_TRAP_Q = 100
+_CardT = TypeVar("_CardT", bound=Card)
 
 
 def resolve_percents(case: Case, structure: Structure) -> Case:
     """`50%` is the segment that holds the point half way from end 1."""
 
-    def resolved(card: Card) -> Card:
-        for index, value in enumerate(card[:4]):
-            if isinstance(value, Percent):
-                if not 0 <= value <= 100:
-                    raise CardError(card, f"the position {value:g}% is not on the wire")
-                count = len(structure.tagged(card[index - 1 if card.name in ("NT", "TL") else 1]))
-                card = card.changed(index, max(1, math.ceil(round(value * count / 100, 9))))
-        return card
+    def resolved(card: _CardT) -> _CardT:
+        if Percent not in map(type, card.fields):
+            return card
+        return card.with_segments(lambda place: _segment_number(card, place, structure))
 
-    sources, loads, networks = (tuple(map(resolved, cards)) for cards in (case.sources, case.loads, case.networks))
-    return replace(case, sources=sources, loads=loads, networks=networks)
+    return replace(
+        case,
+        sources=tuple(map(resolved, case.sources)),
+        loads=tuple(map(resolved, case.loads)),
+        networks=tuple(resolved(network) for network in case.networks),
+    )
 
 
-def to_nec2(cases: list[Case], structure: Structure, warn: Warn) -> tuple[list[Case], list[Card]]:
+def _segment_number(card: Card, place: Place, structure: Structure) -> int:
+    percent: float = place.segment
+    if not isinstance(percent, Percent):
+        return place.segment
+    if not 0 <= percent <= 100:
+        raise CardError(card, f"the position {percent:g}% is not on the wire")
+    segments_from_start = round(percent * len(structure.tagged(place.tag)) / 100, 9)
+    return max(1, math.ceil(segments_from_start))
+
+
+def to_nec2(cases: list[Case], structure: Structure, warn: Warn) -> tuple[list[Case], list[Wire]]:
     """The cases in plain NEC-2, and the wires that their current sources need."""
     mhz = cases[0].frequencies[0]
-    most = max(sum(source[0] == 6 for source in case.sources) for case in cases)
+    most = max(len(_current_sources(case)) for case in cases)
     first_tag = max(STAND_IN_TAG, int(structure.tag.max(initial=0)) + 1)
-    half = 5.1e-4 * LIGHT_SPEED / mhz
-    heights = enumerate(range(STAND_IN_TAG, STAND_IN_TAG + most), first_tag)
-    wires = [Card.of("GW", tag, 1, -half, 0, z, half, 0, z, half / 20) for tag, z in heights]
+    wires = [_stand_in_wire(first_tag + index, STAND_IN_TAG + index, mhz) for index in range(most)]
 
     def plain(case: Case) -> Case:
         loads = tuple(new for load in case.loads for new in _plain_loads(load, mhz, structure, warn))
-        return _current_sources(_mininec_ground(replace(case, loads=loads)), first_tag)
+        case = _without_mininec_ground(replace(case, loads=loads))
+        return _without_current_sources(case, first_tag)
 
     return [plain(case) for case in cases], wires
 
 
-def _plain_loads(load: Card, mhz: float, structure: Structure, warn: Warn) -> list[Card]:
-    if load[0] == 6:  # a trap: a coil of finite Q, in parallel with a capacitor
-        q, henries, farads = load[4] or 100, load[5], load[6]
-        ohms = 2e6 * math.pi * mhz * henries * (q + 1 / q)
-        return [Card.of("LD", 1, *load[1:4], ohms, henries * (1 + 1 / q**2), farads, line=load.line)]
-    if load[0] != 7:
-        return [load]
-    permittivity, outer = load[4:6]  # insulation, as inductance per metre
-    segments = structure.loaded_by(load).tolist()
-    runs = groupby(enumerate(segments), lambda pair: (pair[1] - pair[0], float(structure.radius[pair[1]])))
-    cards = []
-    for (_, radius), pairs in runs:
-        run = [segment + 1 for _, segment in pairs]
+def _plain_loads(load: Load, mhz: float, structure: Structure, warn: Warn) -> Iterator[Load]:
+    if load.kind is LoadKind.TRAP:
+        yield _trap(load, mhz)
+    elif load.kind is LoadKind.INSULATION:
+        yield from _insulation(load, structure, warn)
+    else:
+        yield load
+
+
+def _trap(trap: Load, mhz: float) -> Load:
+    """A coil of finite Q, in parallel with a capacitor."""
+    q = trap.trap_q or DEFAULT_TRAP_Q
+    resistance = 2e6 * math.pi * mhz * trap.inductance * (q + 1 / q)
+    return trap.but(kind=LoadKind.PARALLEL, resistance=resistance, inductance=trap.inductance * (1 + 1 / q**2))
+
+
+def _insulation(load: Load, structure: Structure, warn: Warn) -> Iterator[Load]:
+    """An inductance per metre, for each run of neighbouring segments of one radius."""
+    permittivity, outer = load.permittivity, load.outer_radius
+
+    def run_of(numbered: tuple[int, int]) -> tuple[int, float]:
+        index, segment = numbered
+        return segment - index, float(structure.radius[segment])
+
+    for (_, radius), run in groupby(enumerate(structure.loaded_by(load).tolist()), run_of):
         if outer <= radius:
             warn(load, "wires as thick as the insulation's outer radius were left bare")
             continue
-        henries = 2e-7 * (permittivity * outer / radius) ** (1 / 12) * (1 - 1 / permittivity)
-        cards.append(Card.of("LD", 2, 0, run[0], run[-1], 0, henries * math.log(outer / radius), line=load.line))
-    return cards
+        numbers = [segment + 1 for _, segment in run]
+        factor = 2e-7 * (permittivity * outer / radius) ** (1 / 12) * (1 - 1 / permittivity)
+        inductance = factor * math.log(outer / radius)
+        yield Load.new(
+            kind=LoadKind.SERIES_PER_METRE, first=numbers[0], last=numbers[-1], inductance=inductance, line=load.line
+        )
 
 
-def _mininec_ground(case: Case) -> Case:
+def _without_mininec_ground(case: Case) -> Case:
     """GN 3: perfect ground for the currents, real ground for the pattern, as a cliff at distance zero."""
-    ground = case.card("GN")
-    if ground is None or ground[0] != 3:
+    ground = case.ground
+    if ground is None or ground.kind is not GroundKind.MININEC:
         return case
-    others = [card for card in case.environment if card.name not in ("GN", "GD")]
-    cards = (Card.of("GN", 1, line=ground.line), Card.of("GD", 0, 0, 0, 0, *ground[4:6], line=ground.line))
-    patterns = tuple(card.changed(0, card[0] or 3) for card in case.patterns)
-    return replace(case, environment=(*others, *cards), patterns=patterns)
+    others = [card for card in case.environment if not isinstance(card, Ground | SecondMedium)]
+    perfect = Ground.new(kind=GroundKind.PERFECT, line=ground.line)
+    cliff = SecondMedium.new(permittivity=ground.permittivity, conductivity=ground.conductivity, line=ground.line)
+    patterns = tuple(card.but(mode=card.mode or PatternMode.ROUND_CLIFF) for card in case.patterns)
+    return replace(case, environment=(*others, perfect, cliff), patterns=patterns)
 
 
-def _current_sources(case: Case, first_tag: int) -> Case:
+def _current_sources(case: Case) -> list[Excitation]:
+    return [source for source in case.sources if source.kind is SourceKind.CURRENT]
+
+
+def _stand_in_wire(tag: int, height: float, mhz: float) -> Wire:
+    half = 5.1e-4 * LIGHT_SPEED / mhz
+    return Wire.new(tag=tag, segments=1, start=(-half, 0, height), end=(half, 0, height), radius=half / 20)
+
+
+def _without_current_sources(case: Case, first_tag: int) -> Case:
     """EX 6: a voltage on a tiny far-off wire, which a gyrator turns into a current at the feed."""
-    feeds = tuple(enumerate((card for card in case.sources if card[0] == 6), first_tag))
-    stand_ins = {card: Card.of("EX", 0, tag, 1, 0, -card[5], card[4], line=card.line) for tag, card in feeds}
-    gyrators = [Card.of("NT", tag, 1, *card[1:3], 0, 0, 0, 1, line=card.line) for tag, card in feeds]
-    sources = tuple(stand_ins.get(card, card) for card in case.sources)
+    feeds = tuple(enumerate(_current_sources(case), first_tag))
+    if not feeds:
+        return case
+    stand_ins, gyrators = {}, []
+    for tag, feed in feeds:
+        place = Place(tag, 1)
+        # j times the current
+        stand_ins[feed] = Excitation.new(place=place, real=-feed.imaginary, imaginary=feed.real, line=feed.line)
+        gyrators.append(Network.new(near=place, far=feed.place, y12=1j, line=feed.line))
+    sources = tuple(stand_ins.get(source, source) for source in case.sources)
     return replace(case, sources=sources, networks=(*case.networks, *gyrators), current_feeds=feeds)

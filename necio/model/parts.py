@@ -2,47 +2,105 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
-from necio.cards import Card
+from necio.cards import (
+    CANCEL_NETWORKS,
+    Card,
+    EndOfGeometry,
+    Excitation,
+    Execute,
+    FarField,
+    Ground,
+    GroundKind,
+    Kernel,
+    Load,
+    LoadKind,
+    Network,
+    PrintCurrents,
+    Printing,
+    SecondMedium,
+    Stepping,
+    Sweep,
+    TransmissionLine,
+)
 from necio.model.structure import Structure
 
-Warn: TypeAlias = Callable[[Card, str], None]
 LIGHT_SPEED = 299.8  # metres per microsecond, as NEC-2 has it
+NO_SWEEP = Sweep.new()
+
+TwoPort: TypeAlias = Network | TransmissionLine
+_CardT = TypeVar("_CardT", bound=Card)
 
 
 @dataclass(frozen=True)
 class Case:
     """One execution: all that was in force at an XQ or RP card."""
 
-    sweep: Card
-    sources: tuple[Card, ...]
-    loads: tuple[Card, ...] = ()
-    networks: tuple[Card, ...] = ()
+    sweep: Sweep
+    sources: tuple[Excitation, ...]
+    loads: tuple[Load, ...] = ()
+    networks: tuple[TwoPort, ...] = ()
     environment: tuple[Card, ...] = ()  # EK, KH, GN and GD
-    patterns: tuple[Card, ...] = ()
-    current_feeds: tuple[tuple[int, Card], ...] = ()  # a stand-in wire's tag, and the EX 6 it stands for
+    patterns: tuple[FarField, ...] = ()
+    current_feeds: tuple[tuple[int, Excitation], ...] = ()  # a stand-in wire's tag, and the EX 6 it stands for
     currents: range = range(0)  # the segments whose currents are wanted
 
     @property
     def frequencies(self) -> list[float]:
-        multiplies, count, _, _, first, step = self.sweep[:6]
-        values = (first * step**i if multiplies == 1 else first + step * i for i in range(count))
+        first, step = self.sweep.first_mhz, self.sweep.step
+        if self.sweep.stepping is Stepping.MULTIPLY:
+            values = [first * step**index for index in range(self.sweep.count)]
+        else:
+            values = [first + step * index for index in range(self.sweep.count)]
         return [float(f"{mhz:.15g}") for mhz in values]
 
     @property
     def pattern_points(self) -> int:
-        return sum(card[1] * card[2] for card in self.patterns)
+        return sum(card.points for card in self.patterns)
 
-    def card(self, name: str) -> Card | None:
-        return next((card for card in self.environment if card.name == name), None)
+    @property
+    def segment_sources(self) -> list[Excitation]:
+        """The sources that have an impedance."""
+        return [source for source in self.sources if not source.is_element]
+
+    @property
+    def ground(self) -> Ground | None:
+        """None in free space."""
+        ground = self._in_force(Ground)
+        return None if ground is None or ground.kind is GroundKind.FREE_SPACE else ground
 
     @property
     def has_ground(self) -> bool:
-        ground = self.card("GN")
-        return ground is not None and ground[0] >= 0
+        return self.ground is not None
+
+    @property
+    def has_sommerfeld_ground(self) -> bool:
+        return self.ground is not None and self.ground.kind is GroundKind.SOMMERFELD
+
+    @property
+    def second_medium(self) -> SecondMedium | None:
+        return self._in_force(SecondMedium)
+
+    @property
+    def has_extended_kernel(self) -> bool:
+        kernel = self._in_force(Kernel)
+        return kernel is not None and kernel.is_extended
+
+    def _in_force(self, card_type: type[_CardT]) -> _CardT | None:
+        for card in self.environment:
+            if isinstance(card, card_type):
+                return card
+        return None
+
+
+_BLANK_CASE = Case(NO_SWEEP, ())
+_NO_LOADS = Load.new(kind=LoadKind.CANCEL)
+_NO_NETWORKS = Network.new(near=CANCEL_NETWORKS)
+_NO_CURRENTS = PrintCurrents.new(printing=Printing.NOTHING)
+_EXECUTE = Execute.new()
 
 
 @dataclass(frozen=True)
@@ -53,30 +111,54 @@ class Model:
     name: str = "<deck>"
     warnings: tuple[str, ...] = ()
 
+    @property
+    def end_of_geometry(self) -> EndOfGeometry:
+        end = self.geometry[-1]
+        assert isinstance(end, EndOfGeometry)
+        return end
+
     def cards(self, *, sweeps: bool = True) -> Iterator[Card]:
-        """Each group of cards only when it changes, so that the engine keeps its matrix where it can."""
+        """What an engine is given. Without `sweeps`, each frequency has an FR card of its own.
+
+        Stored solves are found by these cards, so they may change only where the result was wrong.
+        """
         yield from self.geometry
-        last = Case(Card.of("FR"), ())
+        last = _BLANK_CASE
         for case in self.cases:
-            if case.environment != last.environment:
-                yield from case.environment
-            if case.loads != last.loads:
-                yield from case.loads or [Card.of("LD", -1)]
-            if case.networks != last.networks:
-                yield from case.networks or [Card.of("NT", 0, -1)]
-            if case.currents != last.currents or case is self.cases[0]:
-                wanted = case.currents
-                yield Card.of("PT", 0, 0, wanted.start + 1, wanted.stop) if wanted else Card.of("PT", -1)
-            # NEC-2 runs all but the first RP card of a sweep at the last frequency only.
-            whole = case.sweep[1] == 1 or (sweeps and len(case.patterns) <= 1)
-            for sweep in [case.sweep] if whole else map(single_frequency, case.frequencies):
-                same_matrix = (case.environment, case.loads) == (last.environment, last.loads)
-                if not (sweep == last.sweep and case.sweep[1] == 1 and same_matrix):
-                    yield sweep
-                yield from case.sources
-                yield from case.patterns or [Card.of("XQ")]
+            yield from _changes(case, last)
+            yield from _executions(case, last, sweeps)
             last = case
 
 
-def single_frequency(mhz: float) -> Card:
-    return Card.of("FR", 0, 1, 0, 0, mhz)
+def single_frequency(mhz: float) -> Sweep:
+    return Sweep.new(count=1, first_mhz=mhz)
+
+
+def _changes(case: Case, last: Case) -> Iterator[Card]:
+    """Each group of cards only when it changes, so that the engine keeps its matrix where it can."""
+    if case.environment != last.environment:
+        yield from case.environment
+    if case.loads != last.loads:
+        yield from case.loads or [_NO_LOADS]
+    if case.networks != last.networks:
+        yield from case.networks or [_NO_NETWORKS]
+    if case.currents != last.currents or last is _BLANK_CASE:
+        yield _print_currents(case.currents)
+
+
+def _print_currents(wanted: range) -> PrintCurrents:
+    if not wanted:
+        return _NO_CURRENTS
+    return PrintCurrents.new(printing=Printing.RANGE, first=wanted.start + 1, last=wanted.stop)
+
+
+def _executions(case: Case, last: Case, sweeps: bool) -> Iterator[Card]:
+    is_single = case.sweep.count == 1
+    same_matrix = (case.environment, case.loads) == (last.environment, last.loads)
+    # NEC-2 runs all but the first RP card of a sweep at the last frequency only.
+    as_one_card = is_single or (sweeps and len(case.patterns) <= 1)
+    for sweep in [case.sweep] if as_one_card else map(single_frequency, case.frequencies):
+        if not (is_single and same_matrix and sweep == last.sweep):
+            yield sweep
+        yield from case.sources
+        yield from case.patterns or [_EXECUTE]

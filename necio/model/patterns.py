@@ -6,43 +6,59 @@ from dataclasses import replace
 
 import numpy as np
 
-from necio.cards import Card
+from necio.cards import POWER_GAIN, FarField, GroundKind, PatternMode
 from necio.model.parts import Case, Model
 from necio.response import Pattern
 
 DEFAULT_POINTS = 200_000  # over a whole model: long sweeps get a coarser pattern
+STEPS = (5, 10, 15, 30)  # degrees
 
 
 def with_default_pattern(model: Model, finest: int = 5, *, always: bool = False) -> Model:
     """Give each case that has no pattern, or every case, the whole sphere; over ground, the upper half."""
-    frequencies = sum(case.sweep[1] for case in model.cases if always or not case.patterns)
-    steps = [step for step in (5, 10, 15, 30) if step >= finest]
-    step = next((step for step in steps if frequencies * 64_800 / step**2 <= DEFAULT_POINTS), 30)
+    frequencies = sum(case.sweep.count for case in model.cases if always or not case.patterns)
+    affordable = (step for step in STEPS if step >= finest and frequencies * 360 * 180 / step**2 <= DEFAULT_POINTS)
+    step = next(affordable, STEPS[-1])
 
-    def everywhere(case: Case) -> Case:
-        thetas = (90 if case.has_ground else 180) // step + 1
-        return replace(case, patterns=(Card.of("RP", _mode(case), thetas, 360 // step, 1000, 0, 0, step, step),))
+    def with_pattern(case: Case) -> Case:
+        if case.patterns and not always:
+            return case
+        everywhere = FarField.new(
+            mode=_mode(case),
+            thetas=(90 if case.has_ground else 180) // step + 1,
+            phis=360 // step,
+            printing=POWER_GAIN,
+            theta_step=step,
+            phi_step=step,
+        )
+        return replace(case, patterns=(everywhere,))
 
-    cases = (everywhere(case) if always or not case.patterns else case for case in model.cases)
-    return replace(model, cases=tuple(cases))
+    return replace(model, cases=tuple(map(with_pattern, model.cases)))
 
 
-def toward(case: Case, theta: float, phi: float) -> Card:
-    return Card.of("RP", _mode(case), 1, 1, 1000, theta, phi)
+def toward(case: Case, theta: float, phi: float) -> FarField:
+    return FarField.new(mode=_mode(case), thetas=1, phis=1, printing=POWER_GAIN, theta=theta, phi=phi)
 
 
-def directions(card: Card) -> Pattern:
+def directions(card: FarField) -> Pattern:
     """An RP card's directions in NEC's order, with no gains yet."""
-    theta = np.tile(card[4] + card[6] * np.arange(card[1], dtype=float), card[2])
-    phi = np.repeat(card[5] + card[7] * np.arange(card[2], dtype=float), card[1])
-    return Pattern(theta, phi, np.zeros(len(theta)), np.zeros((len(theta), 2), complex))
+    thetas = card.theta + card.theta_step * np.arange(card.thetas, dtype=float)
+    phis = card.phi + card.phi_step * np.arange(card.phis, dtype=float)
+    return Pattern(
+        theta=np.tile(thetas, card.phis),
+        phi=np.repeat(phis, card.thetas),
+        gain=np.zeros(card.points),
+        fields=np.zeros((card.points, 2), complex),
+    )
 
 
-def _mode(case: Case) -> int:
+def _mode(case: Case) -> PatternMode:
     """The deck's own way with the ground; failing that, one that takes in a screen or 4nec2's GN 3."""
-    ground, second = case.card("GN"), case.card("GD")
+    ground, second = case.ground, case.second_medium
     if case.patterns:
-        return int(case.patterns[0][0])
-    if ground and ground[0] == 0 and ground[1]:
-        return 4
-    return 3 if ground and second and ground[0] == 1 and second[4] > 0 and second[6] == 0 else 0
+        return case.patterns[0].mode
+    if ground and ground.kind is GroundKind.REFLECTION and ground.radials:
+        return PatternMode.SCREEN
+    if ground and ground.kind is GroundKind.PERFECT and second and second.permittivity > 0 and second.distance == 0:
+        return PatternMode.ROUND_CLIFF
+    return PatternMode.NORMAL

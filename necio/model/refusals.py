@@ -3,153 +3,203 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from necio import limits
-from necio.cards import Card
-from necio.errors import CardError
-from necio.model.parts import Case, Warn
-from necio.model.structure import Structure
+from necio.cards import (
+    Card,
+    Excitation,
+    Ground,
+    GroundKind,
+    Load,
+    LoadKind,
+    Place,
+    SourceKind,
+    Stepping,
+    Sweep,
+    TransmissionLine,
+)
+from necio.model.faults import CardError, Warn
+from necio.model.parts import Case, TwoPort
+from necio.model.structure import JOIN_TOLERANCE, Structure
 
 LATER_NEC = "as in NEC-4 or NEC-5, and only NEC-2 decks can be solved"
 
 
+def check_reads_no_file(cards: Iterable[Card]) -> None:
+    for card in cards:
+        if card.name == "GF":
+            raise CardError(card, "it reads a Green's function file, and a deck may not read other files")
+
+
 def check_structure(structure: Structure, end: Card) -> None:
-    if not len(structure) and not len(structure.patches):
+    if not structure.unknowns:
         raise CardError(end, "there is no wire or patch before the end of the geometry")
-    size = abs(structure.ends).max(axis=(1, 2), initial=1e-6)
-    for segment in np.flatnonzero(np.maximum(size, structure.radius) > limits.METRES)[:1]:
-        raise CardError(structure.origin[segment], f"the wire reaches past the limit of {limits.METRES:g} m")
-    for segment in np.flatnonzero(structure.length <= 1e-12 * size)[:1]:
-        raise CardError(structure.origin[segment], "the wire has zero length")
+    reach = abs(structure.ends).max(axis=(1, 2), initial=1e-6)
+    too_far = np.maximum(reach, structure.radius) > limits.METRES
+    if too_far.any():
+        raise CardError(structure.origin[too_far.argmax()], f"the wire reaches past the limit of {limits.METRES:g} m")
+    is_a_point = structure.length <= 1e-12 * reach
+    if is_a_point.any():
+        raise CardError(structure.origin[is_a_point.argmax()], "the wire has zero length")
 
 
 def check_ground_clearance(structure: Structure) -> None:
-    height, slack = structure.ends[:, :, 2], 1e-3 * structure.length  # NEC's own tolerance
-    for segment in np.flatnonzero(height.min(axis=1) < -slack)[:1]:
-        cause = f"the wire goes below ground, to z = {height[segment].min():g} m; NEC-2 cannot model buried wires"
+    lowest, highest = structure.heights.min(axis=1), structure.heights.max(axis=1)
+    slack = JOIN_TOLERANCE * structure.length
+    buried = lowest < -slack
+    if buried.any():
+        segment = buried.argmax()
+        cause = f"the wire goes below ground, to z = {lowest[segment]:g} m; NEC-2 cannot model buried wires"
         raise CardError(structure.origin[segment], cause)
-    for segment in np.flatnonzero(height.max(axis=1) <= slack)[:1]:
-        raise CardError(structure.origin[segment], "the wire lies in the ground plane")
+    flat = highest <= slack
+    if flat.any():
+        raise CardError(structure.origin[flat.argmax()], "the wire lies in the ground plane")
 
 
 def checked_case(case: Case, structure: Structure, warn: Warn) -> Case:
     """The case without what only asks for printing, once nothing in it is found at fault."""
     _check_sweep(case)
-    for card in case.environment:
-        _check_environment(card)
-    for card in case.networks:
-        _check_segment(card, card[0], card[1], structure)
-        _check_segment(card, card[2], card[3], structure)
-        if card.name == "TL" and card[4] == 0:
-            raise CardError(card, "the line's impedance is zero")
-        if card.name == "TL" and card[5] <= 0 and structure.segment(*card[:2]) == structure.segment(*card[2:4]):
-            raise CardError(card, "the line has zero length")
-    loads = tuple(_checked_load(card, structure, warn) for card in case.loads)
+    if case.ground:
+        _check_ground(case.ground)
+    for network in case.networks:
+        _check_network(network, structure)
+    loads = tuple(_checked_load(load, structure, warn) for load in case.loads)
     return replace(case, sources=_checked_sources(case.sources, structure, warn), loads=loads)
 
 
 def check_totals(cases: list[Case]) -> None:
     frequencies = points = 0
     for case in cases:
-        frequencies += case.sweep[1]
+        frequencies += case.sweep.count
         check_frequency_count(case.sweep, frequencies)
         for card in case.patterns:
-            points += card[1] * card[2] * case.sweep[1]
+            points += card.points * case.sweep.count
             if points > limits.PATTERN_POINTS:
                 cause = f"the deck asks for {points} pattern points over its frequencies"
                 raise CardError(card, f"{cause}, more than the limit of {limits.PATTERN_POINTS}")
 
 
-def check_frequency_count(sweep: Card, count: int) -> None:
+def check_frequency_count(sweep: Sweep, count: int) -> None:
     if count > limits.FREQUENCIES:
         raise CardError(sweep, f"the deck asks for {count} frequencies, more than the limit of {limits.FREQUENCIES}")
 
 
 def _check_sweep(case: Case) -> None:
-    if case.sweep[0] not in (0, 1) or case.sweep[1] < 0:
+    if not isinstance(case.sweep.stepping, Stepping) or case.sweep.count < 0:
         raise CardError(case.sweep, "its stepping must be 0 or 1, and its count not negative")
     try:
-        extremes = min(case.frequencies), max(case.frequencies)
+        frequencies = case.frequencies
     except OverflowError:
-        extremes = math.inf, math.inf
-    for mhz in extremes:
+        frequencies = [math.inf]
+    for mhz in (min(frequencies), max(frequencies)):
         if not 1e-9 <= mhz <= 1e9:
             raise CardError(case.sweep, f"it gives a frequency of {mhz:g} MHz")
 
 
-def _check_environment(card: Card) -> None:
-    if card.name != "GN":
+def _check_ground(ground: Ground) -> None:
+    if not isinstance(ground.kind, GroundKind):
+        raise CardError(ground, f"there is no ground type {ground.kind}")
+    if ground.is_real and ground.permittivity <= 0:
+        raise CardError(ground, "real ground needs a dielectric constant above zero, in the fifth field")
+    if not ground.radials:
         return
-    if card[0] not in range(-1, 4):
-        raise CardError(card, f"there is no ground type {card[0]}")
-    if card[0] in (0, 2, 3) and card[4] <= 0:
-        raise CardError(card, "real ground needs a dielectric constant above zero, in the fifth field")
-    if card[0] == 2 and card[1]:
-        raise CardError(card, "NEC-2 cannot put a radial screen on Sommerfeld ground")
-    if card[0] == 0 and card[1] and min(card[1], *card[6:8]) <= 0:
-        raise CardError(card, "a radial screen needs a count, a radius and a wire radius above zero")
+    if ground.kind is GroundKind.SOMMERFELD:
+        raise CardError(ground, "NEC-2 cannot put a radial screen on Sommerfeld ground")
+    if ground.kind is GroundKind.REFLECTION and min(ground.radials, ground.screen_radius, ground.radial_radius) <= 0:
+        raise CardError(ground, "a radial screen needs a count, a radius and a wire radius above zero")
 
 
-def _check_segment(card: Card, tag: int, number: int, structure: Structure) -> None:
-    count = len(structure.tagged(tag))
-    if number < 0:
+def _check_network(network: TwoPort, structure: Structure) -> None:
+    _check_place(network, network.near, structure)
+    _check_place(network, network.far, structure)
+    if not isinstance(network, TransmissionLine):
+        return
+    if network.impedance == 0:
+        raise CardError(network, "the line's impedance is zero")
+    if network.length <= 0 and structure.segment(network.near) == structure.segment(network.far):
+        raise CardError(network, "the line has zero length")
+
+
+def _check_place(card: Card, place: Place, structure: Structure) -> None:
+    count = len(structure.tagged(place.tag))
+    if place.segment < 0:
         raise CardError(card, f"the segment number is negative, {LATER_NEC}")
     if not count:
-        raise CardError(card, f"no wire has tag {tag}")
-    if not 1 <= number <= count:
-        owner = f"tag {tag}" if tag else "the structure"
-        raise CardError(card, f"there is no segment {number}: {owner} has segments 1 to {count}")
+        raise CardError(card, f"no wire has tag {place.tag}")
+    if not 1 <= place.segment <= count:
+        owner = f"tag {place.tag}" if place.tag else "the structure"
+        raise CardError(card, f"there is no segment {place.segment}: {owner} has segments 1 to {count}")
 
 
-def _checked_sources(sources: tuple[Card, ...], structure: Structure, warn: Warn) -> tuple[Card, ...]:
-    by_segment: dict[int, Card] = {}
-    for card in sources:
-        kind, tag, number, flags = card[:4]
-        if kind == 4 and number:
-            raise CardError(card, f"EX 4 names a segment, {LATER_NEC}; 4nec2's current source is EX 6")
-        if kind == 4 and len(sources) == 1 and card[9]:
-            warn(card, "a current element has no impedance, and gains are relative to its own power alone")
-            return (Card.of("EX", 4, 0, 0, 0, *card[4:], line=card.line),)
-        if kind == 4:
-            raise CardError(card, "a current element must be the only source, and needs a moment")
-        if kind not in (0, 5, 6):
-            raise CardError(card, f"there is no source type {kind}")
-        _check_segment(card, tag, number, structure)
-        if flags == 2:
-            warn(card, "a fourth field of 2 names a segment's end in NEC-5; NEC-2 feeds the segment's centre")
-        drive = card[4:6]
-        if math.hypot(*drive) < 1e-20:
-            warn(card, "NEC takes a source of zero as 1; leave the card out to short the segment")
-            drive = (1, 0)
-        if (segment := structure.segment(tag, number)) in by_segment:
-            warn(card, f"it replaces the source of line {by_segment[segment].line}, on the same segment")
-        by_segment[segment] = Card.of("EX", kind, tag, number, 0, *drive, line=card.line)
+def _checked_sources(sources: tuple[Excitation, ...], structure: Structure, warn: Warn) -> tuple[Excitation, ...]:
+    by_segment: dict[int, Excitation] = {}
+    for source in sources:
+        if source.is_element:
+            return (_checked_element(source, len(sources), warn),)
+        checked = _checked_source(source, structure, warn)
+        segment = structure.segment(source.place)
+        if segment in by_segment:
+            warn(source, f"it replaces the source of line {by_segment[segment].line}, on the same segment")
+        by_segment[segment] = checked
     return tuple(by_segment.values())
 
 
-def _checked_load(card: Card, structure: Structure, warn: Warn) -> Card:
-    kind, tag, first, last = card[:4]
-    if kind not in range(8):
-        raise CardError(card, f"there is no load type {kind}")
-    _check_segment(card, tag, first or 1, structure)
-    if first and last and last < first:
-        raise CardError(card, f"its last segment, {last}, comes before its first, {first}")
-    if kind in (1, 3) and not any(card[4:7]):
-        raise CardError(card, "a parallel load needs a resistance, an inductance or a capacitance")
-    if kind == 5 and card[4] <= 0:
-        raise CardError(card, "the conductivity must be above zero")
-    if kind == 6 and (card[5] <= 0 or (card[4] and card[4] < 1e-6)):
-        raise CardError(card, "a trap needs an inductance and a Q above zero")
-    if kind == 7 and (card[4] < 1 or card[5] <= 0):
-        raise CardError(card, "insulation needs a permittivity of at least 1 and an outer radius")
-    if kind < 5 and card[4] < 0:
-        warn(card, "its resistance is negative, so it adds power")
-    if kind == 5 and card[5] not in (0, 1):
-        warn(card, "NEC-2 ignores a permeability")
-    if first and last > (count := len(structure.tagged(tag))):
-        warn(card, f"it runs to segment {last}, but there are only {count}")
-        return card.changed(3, count)
-    return card if first else card.changed(3, 0)
+def _checked_element(element: Excitation, source_count: int, warn: Warn) -> Excitation:
+    if element.place.segment:
+        raise CardError(element, f"EX 4 names a segment, {LATER_NEC}; 4nec2's current source is EX 6")
+    if source_count > 1 or not element.element_moment:
+        raise CardError(element, "a current element must be the only source, and needs a moment")
+    warn(element, "a current element has no impedance, and gains are relative to its own power alone")
+    return element.but(place=Place(0, 0), flags=0)
+
+
+def _checked_source(source: Excitation, structure: Structure, warn: Warn) -> Excitation:
+    if not isinstance(source.kind, SourceKind):
+        raise CardError(source, f"there is no source type {source.kind}")
+    _check_place(source, source.place, structure)
+    if source.flags == 2:
+        warn(source, "a fourth field of 2 names a segment's end in NEC-5; NEC-2 feeds the segment's centre")
+    if abs(source.drive) < 1e-20:
+        warn(source, "NEC takes a source of zero as 1; leave the card out to short the segment")
+        source = source.but(real=1, imaginary=0)
+    return Excitation.new(
+        kind=source.kind, place=source.place, real=source.real, imaginary=source.imaginary, line=source.line
+    )
+
+
+def _checked_load(load: Load, structure: Structure, warn: Warn) -> Load:
+    if not isinstance(load.kind, LoadKind):
+        raise CardError(load, f"there is no load type {load.kind}")
+    _check_place(load, Place(load.tag, load.first or 1), structure)
+    if load.first and load.last and load.last < load.first:
+        raise CardError(load, f"its last segment, {load.last}, comes before its first, {load.first}")
+    _check_load_values(load, warn)
+    if not load.first:
+        return load.but(last=0)
+    count = len(structure.tagged(load.tag))
+    if load.last > count:
+        warn(load, f"it runs to segment {load.last}, but there are only {count}")
+        return load.but(last=count)
+    return load
+
+
+def _check_load_values(load: Load, warn: Warn) -> None:
+    if load.kind is LoadKind.CONDUCTIVITY:
+        if load.conductivity <= 0:
+            raise CardError(load, "the conductivity must be above zero")
+        if load.permeability not in (0, 1):
+            warn(load, "NEC-2 ignores a permeability")
+    elif load.kind is LoadKind.TRAP:
+        if load.inductance <= 0 or (load.trap_q and load.trap_q < 1e-6):
+            raise CardError(load, "a trap needs an inductance and a Q above zero")
+    elif load.kind is LoadKind.INSULATION:
+        if load.permittivity < 1 or load.outer_radius <= 0:
+            raise CardError(load, "insulation needs a permittivity of at least 1 and an outer radius")
+    elif load.is_parallel and not (load.resistance or load.inductance or load.capacitance):
+        raise CardError(load, "a parallel load needs a resistance, an inductance or a capacitance")
+    elif load.resistance < 0:
+        warn(load, "its resistance is negative, so it adds power")

@@ -6,67 +6,90 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from necio.cards import Card
-from necio.engines import Engine
+from necio.cards import Card, Load, LoadKind, Network
 from necio.errors import located
 from necio.model.circuits import MU0
 from necio.model.parts import LIGHT_SPEED, Case, Model
-from necio.model.structure import Array, Structure
+from necio.model.structure import JOIN_TOLERANCE, Structure
+from necio.response import Array
+
+Doubt = tuple[Card, str]
 
 
-def doubts(model: Model, engine: Engine) -> list[str]:
-    structure, found = model.structure, []
-
-    def report(suspect: Array, cause: str) -> None:
-        cards = {card.line: card for card in structure.origin[suspect] if card.line}  # not our own stand-ins
-        for card in list(cards.values())[:1]:
-            others = f" (and {len(cards) - 1} more)" * (len(cards) > 1)
-            found.append(located(model.name, card.line, card.name, cause + others))
-
-    frequencies = [mhz for case in model.cases for mhz in case.frequencies]
-    shortest, longest = LIGHT_SPEED / max(frequencies), LIGHT_SPEED / min(frequencies)
-    extended = all((card := case.card("EK")) and card[0] != -1 for case in model.cases)
-    length, radius = structure.length, structure.radius
-    report(length > 0.1001 * shortest, f"segments are longer than 0.1 wavelength at {max(frequencies):g} MHz")
-    report(length < 1e-4 * longest, f"segments are shorter than 0.0001 wavelength at {min(frequencies):g} MHz")
-    report(length < (0.5 if extended else 2) * radius, "segments are too short for their radius")
-    report(2 * np.pi * radius > 0.3 * shortest, "the wire is too thick for the wavelength")
-    report(_overlapping(structure), "the wire overlaps another")
-    report(_nearly_joined(structure), "the wire's end nearly meets another, but too loosely for NEC to join them")
-
-    end, grounded = model.geometry[-1], any(case.has_ground for case in model.cases)
-    touching = structure.ends[:, :, 2].min(axis=1) <= 1e-3 * length
-    if grounded and end[0] == 0:
-        report(touching, "the wire touches the ground but is not joined to it: that takes GE 1")
-    if end[0] and not grounded:
-        found.append(located(model.name, end.line, "GE", "it declares a ground, but no GN card describes one"))
-
+def doubts(model: Model, thick_wire: bool) -> list[str]:
+    """`thick_wire`: whether the engine takes every lossy wire to be much thicker than its skin."""
+    found = [*_of_segments(model), *_of_ground(model)]
     for case in model.cases:
-        for network, feed in _current_feeds(case, structure):
-            cause = (
-                f"it turns a source into a current at tag {feed[0]}, segment {feed[1]}, so that source's impedance "
-                "and VSWR are not the antenna's. Put an EX 6 card on that segment instead"
-            )
-            found.append(located(model.name, network.line, "NT", cause))
-
-    for load in {load for case in model.cases for load in case.loads if load[0] == 5 and engine.thick_wire}:
-        skin_depth = (np.pi * min(frequencies) * 1e6 * MU0 * load[4]) ** -0.5
-        loaded = structure.loaded_by(load)
-        if any(card.line for card in structure.origin[loaded[radius[loaded] < 10 * skin_depth]]):
-            cause = "nec2c underrates the loss of a wire this thin; the embedded engine gets it right"
-            found.append(located(model.name, load.line, "LD", cause))
-    return found
+        found += _of_current_feeds(case, model.structure)
+    if thick_wire:
+        found += _of_thin_lossy_wire(model)
+    return [located(model.name, card.line, card.name, cause) for card, cause in found]
 
 
-def _current_feeds(case: Case, structure: Structure) -> Iterator[tuple[Card, tuple[int, int]]]:
-    """The gyrators that EZNEC and 4nec2 export for a current source, each with the segment that it feeds."""
+def _first_wire(structure: Structure, suspect: Array, cause: str) -> Iterator[Doubt]:
+    cards = {card.line: card for card in structure.origin[suspect] if card.line}  # not our own stand-ins
+    if cards:
+        first, *others = cards.values()
+        yield first, f"{cause} (and {len(others)} more)" if others else cause
+
+
+def _of_segments(model: Model) -> Iterator[Doubt]:
+    structure = model.structure
+    length, radius = structure.length, structure.radius
+    frequencies = [mhz for case in model.cases for mhz in case.frequencies]
+    lowest, highest = min(frequencies), max(frequencies)
+    shortest, longest = LIGHT_SPEED / highest, LIGHT_SPEED / lowest
+    least_radii = 0.5 if all(case.has_extended_kernel for case in model.cases) else 2
+    for suspect, cause in (
+        (length > 0.1001 * shortest, f"segments are longer than 0.1 wavelength at {highest:g} MHz"),
+        (length < 1e-4 * longest, f"segments are shorter than 0.0001 wavelength at {lowest:g} MHz"),
+        (length < least_radii * radius, "segments are too short for their radius"),
+        (2 * np.pi * radius > 0.3 * shortest, "the wire is too thick for the wavelength"),
+        (_overlapping(structure), "the wire overlaps another"),
+        (_nearly_joined(structure), "the wire's end nearly meets another, but too loosely for NEC to join them"),
+    ):
+        yield from _first_wire(structure, suspect, cause)
+
+
+def _of_ground(model: Model) -> Iterator[Doubt]:
+    structure, end = model.structure, model.end_of_geometry
+    grounded = any(case.has_ground for case in model.cases)
+    if grounded and not end.contact:
+        touching = structure.heights.min(axis=1) <= JOIN_TOLERANCE * structure.length
+        yield from _first_wire(
+            structure, touching, "the wire touches the ground but is not joined to it: that takes GE 1"
+        )
+    if end.contact and not grounded:
+        yield end, "it declares a ground, but no GN card describes one"
+
+
+def _of_current_feeds(case: Case, structure: Structure) -> Iterator[Doubt]:
+    """The gyrators that EZNEC and 4nec2 export for a current source."""
     stand_ins = dict(case.current_feeds)
-    fed = {structure.segment(*card[1:3]) for card in case.sources if card[0] != 4 and card[1] not in stand_ins}
+    fed = {structure.segment(card.place) for card in case.segment_sources if card.place.tag not in stand_ins}
     for card in case.networks:
-        if card.name == "NT" and card[7] and not any((*card[4:7], *card[8:10])):
-            for near, far in ((card[:2], card[2:4]), (card[2:4], card[:2])):
-                if structure.segment(*near) in fed:
-                    yield card, far
+        if not (isinstance(card, Network) and card.is_gyrator):
+            continue
+        for near, feed in ((card.near, card.far), (card.far, card.near)):
+            if structure.segment(near) in fed:
+                cause = (
+                    f"it turns a source into a current at tag {feed.tag}, segment {feed.segment}, so that source's "
+                    "impedance and VSWR are not the antenna's. Put an EX 6 card on that segment instead"
+                )
+                yield card, cause
+
+
+def _of_thin_lossy_wire(model: Model) -> Iterator[Doubt]:
+    structure = model.structure
+    lowest = min(mhz for case in model.cases for mhz in case.frequencies)
+    loads: dict[Load, None] = dict.fromkeys(load for case in model.cases for load in case.loads)
+    for load in loads:
+        if load.kind is LoadKind.CONDUCTIVITY:
+            skin_depth = (np.pi * lowest * 1e6 * MU0 * load.conductivity) ** -0.5
+            loaded = structure.loaded_by(load)
+            thin = loaded[structure.radius[loaded] < 10 * skin_depth]
+            if any(card.line for card in structure.origin[thin]):
+                yield load, "nec2c underrates the loss of a wire this thin; the embedded engine gets it right"
 
 
 def _nearly_joined(structure: Structure) -> Array:

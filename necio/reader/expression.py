@@ -26,7 +26,9 @@ UNITS = {
 }
 NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
 NAME = r"[^\W\d]\w*"
-_TOKEN = re.compile(rf"\s*(?:({NUMBER})|(#[0-9]+)|({NAME})|(<=|>=|<>|!=|==|\*\*|\S))")
+_TOKEN = re.compile(
+    rf"\s*(?:(?P<number>{NUMBER})|(?P<gauge>#[0-9]+)|(?P<name>{NAME})|(?P<mark><=|>=|<>|!=|==|\*\*|\S))"
+)
 _SPELLING = {"**": "^", "==": "=", "!=": "<>"}
 _NOT, _PRODUCT, _SIGN = 3, 7, 8
 _BINDING = {
@@ -87,7 +89,8 @@ def bounded(value: float) -> float:
 
 def gauge_radius(gauge: str) -> float:
     """An AWG size in metres. Like 4nec2, this starts from the tables' diameter to 0.0001 inch."""
-    number = 1 - len(gauge) if not gauge.strip("0") else int(gauge[:4])
+    all_zeros = not gauge.strip("0")  # the sizes above 0 are 00, 000 and 0000
+    number = 1 - len(gauge) if all_zeros else int(gauge[:4])
     if not -3 <= number <= 50:
         raise ExpressionError(f"there is no wire gauge #{gauge[:10]}")
     return round(0.005 * math.pow(92, (36 - number) / 39), 4) * UNITS["in"] / 2
@@ -109,10 +112,10 @@ class _Parser:
 
     def __init__(self, text: str) -> None:
         self.text = text.strip()
-        self.tokens = [_Token("end", "", "")]
+        self.tokens = [_Token("end", "", "")]  # the next one is last
         for match in reversed(list(_TOKEN.finditer(self.text))):
             typed = match.group().strip()
-            kind = ("number", "gauge", "name", "mark")[(match.lastindex or 4) - 1]
+            kind = match.lastgroup or "mark"
             self.tokens.append(_Token(kind, _SPELLING.get(typed, typed.lower()), typed))
 
     def take(self, text: str) -> bool:
@@ -130,6 +133,7 @@ class _Parser:
         return ExpressionError(f"{quoted(self.text)} has {found} where {wanted} should be{hint}")
 
     def expression(self, weakest: int, depth: int) -> Node:
+        """Reads on while the operators bind more tightly than `weakest`."""
         left = self.operand(weakest, _within_depth(depth))
         while True:
             operator = self.tokens[-1].text

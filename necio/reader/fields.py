@@ -25,24 +25,38 @@ def split_fields(text: str, layout: Layout, symbols: Container[str]) -> tuple[li
     text, warning = _fill_empty_cells(text, layout)
     fields = _free_form(text, layout, symbols)
     # A symbol named like a unit is a field of its own, unless the card then has too many.
-    if len(list(itertools.takewhile(lambda field: not _is_prose(field, symbols), fields))) > layout.used:
+    before_prose = list(itertools.takewhile(lambda field: not _is_prose(field, symbols), fields))
+    if len(before_prose) > layout.used:
         fields = _free_form(text, layout, symbols, units_first=True)
 
-    for index in range(layout.needed, min(len(fields), layout.used + 1)):
-        field, more = fields[index], any(_is_prose(later, symbols) for later in fields[index + 1 :])
-        # A lone unknown word in a deck that has symbols is more likely a mistyped one than a comment.
-        is_comment = index < layout.used and _is_prose(field, symbols) and (more or not symbols)
-        if is_comment or _is_english_in(fields[index : index + 2], symbols):
-            if field.upper() == "NOFILE":
-                raise ExpressionError("NOFILE belongs to NEC-4 and NEC-5, and only NEC-2 decks can be solved")
-            return fields[:index], f"{quoted(' '.join(fields[index:]))} was taken as a comment"
+    if (start := _start_of_comment(fields, layout, symbols)) is not None:
+        if fields[start].upper() == "NOFILE":
+            raise ExpressionError("NOFILE belongs to NEC-4 and NEC-5, and only NEC-2 decks can be solved")
+        return fields[:start], f"{quoted(' '.join(fields[start:]))} was taken as a comment"
 
-    surplus = fields[9 if layout.ints == 2 else 10 :]
-    if surplus and all(map(PLAIN_NUMBER.fullmatch, surplus)) and any(f.strip("-+0.eE") for f in surplus):
+    surplus = fields[layout.capacity :]
+    if all(map(PLAIN_NUMBER.fullmatch, surplus)) and not all(map(_is_zero, surplus)):
         if re.search(r"[0-9],[0-9]", text):
             raise ExpressionError("too many fields; if some commas are decimal commas, write points instead")
         return fields[: layout.used], f"the extra fields {quoted(' '.join(surplus))} were ignored"
     return fields[: layout.used], warning
+
+
+def _start_of_comment(fields: list[str], layout: Layout, symbols: Container[str]) -> int | None:
+    """Where plain words stand in place of a field, if they do."""
+    for index in range(layout.needed, min(len(fields), layout.used + 1)):
+        if _is_english_in(fields[index : index + 2], symbols):
+            return index
+        if index < layout.used and _is_prose(fields[index], symbols):
+            # A lone unknown word in a deck that has symbols is more likely a mistyped one than a comment.
+            more_prose = any(_is_prose(later, symbols) for later in fields[index + 1 :])
+            if more_prose or not symbols:
+                return index
+    return None
+
+
+def _is_zero(number: str) -> bool:
+    return not number.strip("-+0.eE")
 
 
 def split_outside_brackets(text: str) -> list[str]:
@@ -62,6 +76,7 @@ def _fixed_columns(text: str, layout: Layout) -> list[str] | None:
     """The punched-card reading, where numbers abut or a blank field is zero. Otherwise free form is the same."""
     if "\t" in text or "," in text:
         return None
+    # After the name come an integer field of three columns, the others of five, and reals of ten.
     edges = [0, *range(3, 5 * layout.ints, 5)]
     edges += range(edges[-1] + 10, 79, 10)
     cells = [text[start:end].ljust(end - start) for start, end in itertools.pairwise(edges)]
@@ -103,7 +118,9 @@ def _is_english_in(words: list[str], symbols: Container[str]) -> bool:
 def _fill_empty_cells(text: str, layout: Layout) -> tuple[str, str]:
     """Two tabs in a row are a spreadsheet's empty cell, or an editor's padding. The count of fields tells which."""
     cells = [cell.strip() for cell in text.removeprefix("\t").split("\t")]
-    if all(cells) or not any(cells) or len(cells) > layout.used or "," in text or any(" " in cell for cell in cells):
+    has_gaps = any(cells) and not all(cells)
+    only_tabs_separate = "," not in text and not any(" " in cell for cell in cells)
+    if not (has_gaps and only_tabs_separate and len(cells) <= layout.used):
         return text, ""
     filled = "\t".join(cell or "0" for cell in cells)
     if sum(map(bool, cells)) < layout.needed <= len(cells):
@@ -119,8 +136,10 @@ def _free_form(text: str, layout: Layout, symbols: Container[str], units_first: 
         # Every field has a cell of its own, so `a -b` is one field; only the last may trail a comment.
         return [*cells[:-1], *_words(cells[-1], layout.used - 1, layout, symbols, units_first)]
     pieces = split_outside_brackets(text.strip().removeprefix(",").rstrip(", \t"))
+    if not any(pieces):
+        return []
     fields: list[str] = []
-    for piece in pieces if any(pieces) else ():
+    for piece in pieces:
         fields += _words(piece, len(fields), layout, symbols, units_first) or ["0"]
     return fields
 
@@ -144,6 +163,7 @@ def _words(piece: str, first_index: int, layout: Layout, symbols: Container[str]
 
 
 def _continues(field: str, last: str, word: str) -> bool:
+    """Whether `word` belongs to the expression in `field`, which ends in `last`."""
     return (
         last[-1] in "+-*/^<>="
         or word[0] in "*/^<>=%"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 
 from necio import limits
-from necio.cards import GEOMETRY, LATER_NEC, LAYOUTS, Deck
+from necio.cards import CARD_TYPES, LATER_NEC, LAYOUTS, Deck, GeometryCard
 from necio.errors import DeckError, located, printable, quoted
 from necio.files import File, plain, read_text, split_lines
 from necio.reader.expression import NAME, ExpressionError, parse, to_number
@@ -17,7 +17,9 @@ from necio.reader.template import Statement, Symbol, Template
 _CELL_ERROR = r"(?:REF|DIV/0|VALUE|NUM)!|NAME\?|N/A"  # a spreadsheet's, after the #: no comment, but a fault
 _COMMENT = re.compile(rf"""['!;"]|//|#(?![0-9]|{_CELL_ERROR})|^[*%#]|^(?:REM|C)(?:\s|$)""", re.IGNORECASE)
 _QUOTED_CELL = re.compile(r'(?<![^,;\t])"([^"]*)"(?![^,;\t])')
-_SEGMENT_FIELDS = {"EX": (2,), "LD": (2, 3), "NT": (1, 3), "TL": (1, 3)}
+_STARTS_LIKE_A_CARD = re.compile(r"..[ \t,]+[-+.]?[0-9]")
+_HOLD_LENGTHS = ("SY", *(name for name, card_type in CARD_TYPES.items() if issubclass(card_type, GeometryCard)))
+_MOST_GUESSES = 20  # past this many warnings, the file is more likely no deck at all
 
 
 def read_deck(file: File, values: Mapping[str, float] | None = None) -> Deck:
@@ -42,7 +44,8 @@ def parse_template(name: str, text: str, encoding: str = "utf-8") -> Template:
         line = _unquoted(plain(raw).rstrip())
         card = line.lstrip()[:2].upper()
         if card in ("CM", "CE"):
-            if comment := printable(raw[len(line) - len(line.lstrip()) + 2 :]).lstrip(" ,;").rstrip():
+            after_name = raw[_indent(line) + 2 :]
+            if comment := printable(after_name).lstrip(" ,;").rstrip():
                 template.comments.append(comment)
             continue
         try:
@@ -54,6 +57,10 @@ def parse_template(name: str, text: str, encoding: str = "utf-8") -> Template:
     if not any(isinstance(statement, Statement) for statement in template.statements):
         raise DeckError(f"{name}: the file holds no NEC cards")
     return template
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
 
 
 def _unquoted(line: str) -> str:
@@ -76,15 +83,11 @@ def _unquoted(line: str) -> str:
 
 def _read_line(template: Template, line: str, number: int) -> bool:
     """Add a line's statements. False at the end of the deck."""
-    indent, text = len(line) - len(line.lstrip()), line.lstrip()
+    text = line.lstrip()
     if text[2:3] == ";":  # a spreadsheet's export, whose commas can only be decimal
         text = text.replace(",", ".").replace(";", ",")
-    mark = _COMMENT.search(text)
-    text, comment = (text[: mark.start()].rstrip(), text[mark.end() :]) if mark else (text, "")
+    text, prime, comment = _split_off_comment(text)
     name, rest = text[:2].upper(), text[2:]
-    # Straight after a number, and with no word straight after it, a quote may be meant as a unit.
-    is_prime = mark and mark.start() == len(text) and text[-1:].isdigit() and not comment[:1].isalpha()
-    prime = mark[0] if mark and is_prime else ""
     if not text.strip(",; \t"):
         return True
     if len(text) > limits.LINE_CHARACTERS:
@@ -99,29 +102,40 @@ def _read_line(template: Template, line: str, number: int) -> bool:
 
     warning = ""
     if name == "SY" and "=" in rest:
-        warning = _read_symbols(template, rest, number, indent + 2, comment)
+        warning = _read_symbols(template, rest, number, _indent(line) + 2, comment)
     elif name == "SY":
         raise ExpressionError(f"{quoted(rest.strip())} is not of the form name=value")
     elif name in LAYOUTS and not re.match(r"[^\W\d]{2}", rest):
         warning = _read_card(template, name, rest, number)
     elif name in LATER_NEC and not rest[:1].isalpha():
         raise ExpressionError("this is a card of NEC-4 or NEC-5, and only NEC-2 decks can be solved")
-    elif template.statements or len(template.warnings) > 20 or re.match(r"..[ \t,]+[-+.]?[0-9]", text):
+    elif template.statements or len(template.warnings) > _MOST_GUESSES or _STARTS_LIKE_A_CARD.match(text):
         raise ExpressionError(f"unknown card {quoted(text.split()[0])}; if this is a comment, start it with '")
     else:  # a title, or a comment that an editor wrapped
         template.warnings.append(located(template.name, number, "", "this text was taken as a comment"))
-    if prime == "'" and name in ("SY", *GEOMETRY):
+    if prime == "'" and name in _HOLD_LENGTHS:
         warning = warning or "the ' after a number starts a comment; for feet write ft"
     if warning:
         template.warnings.append(located(template.name, number, name, warning))
     return True
 
 
+def _split_off_comment(line: str) -> tuple[str, str, str]:
+    """The card, the comment's mark if it may be meant as a unit (feet or inches), and the comment."""
+    mark = _COMMENT.search(line)
+    if mark is None:
+        return line, "", ""
+    text, comment = line[: mark.start()], line[mark.end() :]
+    may_be_unit = text[-1:].isdigit() and not comment[:1].isalpha()
+    return text.rstrip(), mark[0] if may_be_unit else "", comment
+
+
 def _read_symbols(template: Template, text: str, number: int, column: int, comment: str) -> str:
+    """Add an SY card's assignments, and give a warning or nothing. `text` starts at `column` of its line."""
     warning = ""
     for piece in split_outside_brackets(text):
         name, equals, value = piece.partition("=")
-        start = column + len(name) + 1 + len(value) - len(value.lstrip())
+        start = column + len(name) + 1 + _indent(value)
         column += len(piece) + 1
         if re.fullmatch(NAME, name.strip()) and equals:
             symbol = Symbol(name.strip(), parse(value), number, (start, start + len(value.strip())), comment)
@@ -138,16 +152,17 @@ def _read_symbols(template: Template, text: str, number: int, column: int, comme
 def _holds(equation: str, template: Template) -> bool:
     """Whether the like of `SY R-2=18` only restates what is known, so that ignoring it changes nothing."""
     try:
-        return len(template.warnings) < 20 and evaluate(parse(equation), template.first_values()) == 1
+        return len(template.warnings) < _MOST_GUESSES and evaluate(parse(equation), template.first_values()) == 1
     except ExpressionError:
         return False
 
 
 def _read_card(template: Template, name: str, text: str, number: int) -> str:
+    """Add a card, and give a warning or nothing."""
     layout = LAYOUTS[name]
     texts, warning = split_fields(text, layout, template.symbols) if layout.used else ([], "")
     percents = frozenset(index for index, field in enumerate(texts) if field.endswith("%"))
-    if not percents <= set(_SEGMENT_FIELDS.get(name, ())):
+    if not percents <= layout.tag_of_segment.keys():
         raise ExpressionError("a percentage can stand only for a segment number, on EX, LD, NT and TL")
     texts = [field.removesuffix("%") for field in texts]
     fields = tuple(to_number(field) if PLAIN_NUMBER.fullmatch(field) else parse(field) for field in texts)

@@ -63,11 +63,13 @@ def evaluate(node: Node, symbols: Mapping[str, float]) -> float:
         if (value := symbols.get(node.name, CONSTANTS.get(node.name))) is None:
             raise ExpressionError(f"unknown symbol {quoted(node.typed)}{suggestion(node.name, symbols)}")
         return value
-    function, count = (_UNARY[node.name], 1) if node.name in _UNARY else (_BINARY.get(node.name), 2)
+    function = _UNARY.get(node.name) or _BINARY.get(node.name)
     if function is None:
         raise ExpressionError(f"unknown function {quoted(node.typed)}{suggestion(node.name, _UNARY | _BINARY)}")
-    if len(node.arguments) != count:
-        raise ExpressionError(f"{node.name} takes {('one argument', 'two arguments')[count - 1]}")
+    if node.name in _UNARY and len(node.arguments) != 1:
+        raise ExpressionError(f"{node.name} takes one argument")
+    if node.name in _BINARY and len(node.arguments) != 2:
+        raise ExpressionError(f"{node.name} takes two arguments")
     arguments = [evaluate(argument, symbols) for argument in node.arguments]
     try:
         result = float(function(*arguments))

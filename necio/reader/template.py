@@ -35,6 +35,11 @@ class Statement:
     percents: frozenset[int]
     line: int
 
+    def typed(self, field_name: str) -> float | Node:
+        """A single field as it was written: a number or an expression."""
+        (position,) = LAYOUTS[self.name].spans[field_name]
+        return self.fields[position] if position < len(self.fields) else 0.0
+
     @cached_property
     def constant(self) -> Card | None:
         """The card, if it is the same for any values."""
@@ -43,6 +48,8 @@ class Statement:
 
 @dataclass
 class Template:
+    """A deck's statements in order, with the file's text, so that values can be written back into it."""
+
     name: str
     text: str
     encoding: str = "utf-8"
@@ -60,25 +67,34 @@ class Template:
 
     def expand(self, values: Mapping[str, float] | None = None) -> Deck:
         """`values` replace the first definitions of their symbols."""
-        return Deck(self._evaluate(values or {})[0], tuple(self.comments), self.name, tuple(self.warnings))
+        cards, _ = self._evaluate(values or {})
+        return Deck(cards, tuple(self.comments), self.name, tuple(self.warnings))
 
     def first_values(self, values: Mapping[str, float] | None = None) -> dict[str, float]:
         """What each symbol is first defined as, by lower-case name."""
-        return self._evaluate(values or {})[1]
+        _, first = self._evaluate(values or {})
+        return first
 
-    def reached_by(self, names: Iterable[str]) -> list[tuple[Statement, set[int]]]:
-        """The cards that depend on these symbols, each with the fields that do."""
+    def reached_by(self, names: Iterable[str]) -> list[tuple[Statement, set[str]]]:
+        """The cards that depend on these symbols, each with the names of the fields that do."""
+        roots = {id(self.symbol(name)) for name in names}
+        dependent: set[str] = set()  # the symbols whose latest definition depends on a root
 
         def depends(value: float | Node) -> bool:
-            return isinstance(value, Node) and any(n.name in tainted and n.arguments is None for n in value.walk())
+            if not isinstance(value, Node):
+                return False
+            return any(node.arguments is None and node.name in dependent for node in value.walk())
 
-        roots, tainted, reached = {id(self.symbol(name)) for name in names}, set[str](), []
+        reached = []
         for statement in self.statements:
-            if isinstance(statement, Symbol):
-                change = tainted.add if id(statement) in roots or depends(statement.value) else tainted.discard
-                change(statement.name.lower())
-            elif fields := {index for index, value in enumerate(statement.fields) if depends(value)}:
-                reached.append((statement, fields))
+            if isinstance(statement, Statement):
+                layout = LAYOUTS[statement.name]
+                if fields := {layout.name_at(at) for at, value in enumerate(statement.fields) if depends(value)}:
+                    reached.append((statement, fields))
+            elif id(statement) in roots or depends(statement.value):
+                dependent.add(statement.name.lower())
+            else:
+                dependent.discard(statement.name.lower())
         return reached
 
     def rewritten(self, values: Mapping[str, float]) -> bytes:
@@ -86,7 +102,8 @@ class Template:
         lines = split_lines(self.text)
         for name in sorted(values, key=lambda name: self.symbol(name).columns, reverse=True):
             symbol = self.symbol(name)
-            line, (start, end) = lines[symbol.line - 1], symbol.columns
+            line = lines[symbol.line - 1]
+            start, end = symbol.columns
             lines[symbol.line - 1] = line[:start] + repr(values[name]).removesuffix(".0") + line[end:]
         return "".join(lines).encode(self.encoding)
 

@@ -1,0 +1,181 @@
+"""One card: a row of numbers, whose fields `layouts.py` names."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
+
+FIELDS = 10  # of every card, padded with zeros
+LINE_WIDTH = 132  # nec2c's
+
+Point: TypeAlias = tuple[float, float, float]  # three fields
+Segment: TypeAlias = int  # counted from 1 along a tag, or along the whole structure for tag 0
+
+
+class Place(NamedTuple):
+    """Two fields that name a segment."""
+
+    tag: int
+    segment: Segment
+
+
+class Percent(float):
+    """4nec2's `50%` in place of a segment number."""
+
+    def __str__(self) -> str:
+        return f"{self!r}%"
+
+
+class Layout(NamedTuple):
+    """What a reader must know of a card. Positions count from 0."""
+
+    ints: int  # the leading fields that hold whole numbers
+    needed: int  # fields before which no comment can start
+    used: int  # fields that are read
+    spans: dict[str, range]  # each name's positions
+    tag_of_segment: dict[int, int]  # the position of each segment number, and of the tag that it counts along
+
+    @property
+    def capacity(self) -> int:
+        """The fields that fit on a punched card."""
+        return 9 if self.ints == 2 else 10
+
+    def name_at(self, position: int) -> str:
+        return next((name for name, span in self.spans.items() if position in span), "")
+
+
+CARD_TYPES: dict[str, type[Card]] = {}
+
+
+@dataclass(frozen=True)
+class Card:
+    """Fields in NEC's order, integers first. A card is always of the subclass for its name, if there is one."""
+
+    name: str
+    fields: tuple[Any, ...]
+    line: int = field(default=0, compare=False)
+
+    mnemonic: ClassVar[str]
+    integer_fields: ClassVar[int] = 4
+    layout: ClassVar[Layout] = Layout(4, 0, 0, {}, {})
+
+    def __new__(cls, name: str = "", *_: Any, **__: Any) -> Any:
+        return object.__new__(CARD_TYPES.get(name, cls))
+
+    def __init_subclass__(cls, name: str = "", needs: str = "", read: bool = True) -> None:
+        """Turn the annotations into fields. A card as typed must go on at least to the field `needs`."""
+        if name:
+            cls.mnemonic = name
+            cls.layout = _lay_out(cls, needs, read)
+            CARD_TYPES[name] = cls
+
+    @classmethod
+    def of(cls, name: str, *fields: Any, line: int = 0) -> Card:
+        """A card from its fields in order, as a reader finds them."""
+        return Card(name, (*fields, *[0] * (FIELDS - len(fields))), line)
+
+    @classmethod
+    def new(cls, *, line: int = 0, **values: Any) -> Self:
+        """A card from named fields. The others are zero."""
+        return cls(cls.mnemonic, cls._overwritten([0] * FIELDS, values), line)
+
+    def but(self, **values: Any) -> Self:
+        """This card with other values in the named fields."""
+        return type(self)(self.name, self._overwritten(list(self.fields), values), self.line)
+
+    def with_segments(self, renumber: Callable[[Place], Segment]) -> Self:
+        """This card with each of its segment numbers replaced."""
+        fields = list(self.fields)
+        for position, tag_position in self.layout.tag_of_segment.items():
+            fields[position] = renumber(Place(fields[tag_position], fields[position]))
+        return type(self)(self.name, tuple(fields), self.line)
+
+    def __getitem__(self, index: int | slice) -> Any:
+        """For users' programs, like `changed`. This project names its fields."""
+        return self.fields[index]
+
+    def changed(self, index: int, value: Any) -> Card:
+        return Card(self.name, (*self.fields[:index], value, *self.fields[index + 1 :]), self.line)
+
+    @property
+    def used_fields(self) -> tuple[Any, ...]:
+        """In order, for an engine that takes them so."""
+        return self.fields[: self.layout.used]
+
+    @property
+    def reals(self) -> tuple[float, ...]:
+        return self.fields[self.layout.ints : self.layout.used]
+
+    @property
+    def written_fields(self) -> tuple[Any, ...]:
+        """Without the trailing zeros that can be left out."""
+        count = len(self.fields)
+        while count > self.layout.needed and not self.fields[count - 1]:
+            count -= 1
+        return self.fields[:count]
+
+    def __str__(self) -> str:
+        """Every bit of each number, unless the line would then be too long for nec2c.
+
+        Stored solves are found by this text, so it must never change.
+        """
+        fields = self.written_fields
+        text = f"{self.name} {' '.join(map(str, fields))} ".replace(".0 ", " ").rstrip()
+        digits = 15
+        while len(text) >= LINE_WIDTH:
+            text = " ".join([self.name, *(f"{value:.{digits}g}" for value in fields)])
+            digits -= 1
+        return text
+
+    @classmethod
+    def _overwritten(cls, fields: list[Any], values: dict[str, Any]) -> tuple[Any, ...]:
+        for name, value in values.items():
+            span = cls.layout.spans[name]
+            if len(span) == 1:
+                fields[span.start] = int(value) if isinstance(value, IntEnum) else value
+            elif isinstance(value, complex):
+                fields[span.start : span.stop] = value.real, value.imag
+            else:
+                fields[span.start : span.stop] = value
+        return tuple(fields)
+
+
+_WIDTHS = {"Point": 3, "Place": 2, "complex": 2}
+_REAL_TYPES = ("float", "Point", "complex")
+
+
+def _lay_out(card_type: type[Card], needs: str, read: bool) -> Layout:
+    """Give each annotated name the next free fields, and a property. Reals start after the integer fields."""
+    spans: dict[str, range] = {}
+    tag_of_segment = {}
+    position = 0
+    for name, annotation in inspect.get_annotations(card_type).items():
+        if annotation in _REAL_TYPES:
+            position = max(position, card_type.integer_fields)
+        spans[name] = range(position, position + _WIDTHS.get(annotation, 1))
+        declared_type = vars(sys.modules[card_type.__module__]).get(annotation)
+        setattr(card_type, name, property(_getter(annotation, declared_type, position)))
+        if annotation == "Place":
+            tag_of_segment[position + 1] = position
+        elif annotation == "Segment":
+            tag_of_segment[position] = spans["tag"].start
+        position = spans[name].stop
+    needed = spans[needs].stop if needs else 0
+    return Layout(card_type.integer_fields, needed, position if read else 0, spans, tag_of_segment)
+
+
+def _getter(annotation: str, declared_type: Any, at: int) -> Callable[[Card], Any]:
+    if annotation == "Point":
+        return lambda card: card.fields[at : at + 3]
+    if annotation == "Place":
+        return lambda card: Place(*card.fields[at : at + 2])
+    if annotation == "complex":
+        return lambda card: complex(*card.fields[at : at + 2])
+    if isinstance(declared_type, type) and issubclass(declared_type, IntEnum):
+        kinds = {int(kind): kind for kind in declared_type}
+        return lambda card: kinds.get(card.fields[at], card.fields[at])  # an unknown number stays, to be refused
+    return lambda card: card.fields[at]

@@ -1,0 +1,36 @@
+"""A deck of cards, and how it is written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from necio.cards.card import Card
+from necio.errors import printable
+
+COMMENT_WIDTH = 76
+
+
+@dataclass(frozen=True)
+class Deck:
+    """A deck's cards with every expression worked out. `str(deck)` writes it."""
+
+    cards: tuple[Card, ...]
+    comments: tuple[str, ...] = ()
+    name: str = field(default="<deck>", compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    def __str__(self) -> str:
+        return write_cards(self.cards, self.comments)
+
+
+def write_cards(cards: Iterable[Card], comments: Iterable[str] = ()) -> str:
+    return "\n".join([*_comment_cards(comments), "CE", *map(str, cards), "EN", ""])
+
+
+def _comment_cards(comments: Iterable[str]) -> Iterator[str]:
+    """Folded and made ASCII: NEC would read the tail of a long one as a card."""
+    for comment in comments:
+        text = printable(comment).encode("ascii", "replace").decode()
+        for start in range(0, len(text), COMMENT_WIDTH):
+            yield f"CM {text[start : start + COMMENT_WIDTH]}"

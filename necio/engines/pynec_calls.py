@@ -1,0 +1,121 @@
+"""A model as calls of PyNEC's methods, with what it takes to bring nec2++ into line with NEC-2."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+from necio.cards import (
+    Arc,
+    Card,
+    Corners,
+    EndOfGeometry,
+    Excitation,
+    Execute,
+    FarField,
+    Ground,
+    Helix,
+    InteractionRange,
+    Kernel,
+    Load,
+    LoadKind,
+    Move,
+    Network,
+    Patch,
+    PatchGrid,
+    PatchShape,
+    Reflect,
+    Revolve,
+    Scale,
+    SecondMedium,
+    Sweep,
+    Taper,
+    TransmissionLine,
+    Wire,
+)
+from necio.model import Model
+from necio.model.shapes import helix_points
+
+# nec2++'s speed of light over NEC-2's. Scaling frequencies by it gives NEC-2's wavelengths,
+# and scaling inductances and capacitances back keeps their reactances.
+SLOWER = 1 / math.sqrt(4e-7 * math.pi * 8.854e-12) / 299.8e6
+
+_UNTAPERED = 1.0, 1.0  # ratios of length and radius
+
+Call: TypeAlias = tuple[Any, ...]  # a method's name, then its arguments
+
+
+def pynec_calls(model: Model) -> tuple[list[Call], list[Call]]:
+    """The calls on PyNEC's geometry, and then those on its context."""
+    building = [call for card, follower in pairwise(model.geometry) for call in _building(card, follower)]
+    if len(model.structure.patches):
+        building.append(("gx_card", 0, 0))  # forgets the symmetry, which nec2++ gets wrong for patches mirrored twice
+    controls = [call for card in model.cards(sweeps=False) if (call := _control(card))]
+    return building, controls
+
+
+def _building(card: Card, follower: Card) -> Iterator[Call]:
+    match card, follower:
+        case Wire() as wire, Taper() as taper:
+            radius_ratio = (taper.last_radius / taper.first_radius) ** (1 / max(wire.segments - 1, 1))
+            yield "wire", *wire.but(radius=taper.first_radius).used_fields, taper.length_ratio, radius_ratio
+        case Wire(), _:
+            yield "wire", *card.used_fields, *_UNTAPERED
+        case Arc(), _:
+            yield "arc", *card.used_fields
+        case Helix() as helix, _ if helix.length > 0:
+            yield "helix", *helix.used_fields
+        case Helix() as helix, _:  # nec2++ places a left-handed one otherwise than NEC-2 does
+            for start, end in pairwise(helix_points(helix).tolist()):
+                yield "wire", helix.tag, 1, *start, *end, helix.radius, *_UNTAPERED
+        case Move() as move, _:
+            yield "move", *move.rotation, *move.shift, round(move.first_tag), move.copies, move.tag_step
+        case Revolve(), _:
+            yield "generate_cylindrical_structure", *card.used_fields
+        case Scale() as scale, _:
+            yield "scale", scale.factor
+        case Reflect(), _:
+            yield "gx_card", *card.used_fields
+        case PatchGrid(), Corners() as corners:
+            yield "multiple_patch", *card.used_fields, *corners.third
+        case Patch() as patch, _:
+            yield _patch(patch, follower)
+
+
+def _patch(patch: Patch, corners: Card) -> Call:
+    if patch.shape is PatchShape.ARBITRARY:
+        return "arbitrary_shaped_patch", *patch.first, *patch.second
+    assert isinstance(corners, Corners)
+    if patch.shape is PatchShape.QUADRILATERAL:
+        return "quadrilateral_patch", *patch.first, *patch.second, *corners.third, *corners.fourth
+    method = "rectangular_patch" if patch.shape is PatchShape.RECTANGLE else "triangular_patch"
+    return method, *patch.first, *patch.second, *corners.third
+
+
+def _control(card: Card) -> Call | None:
+    match card:
+        case EndOfGeometry():
+            return "geometry_complete", int(card.contact)
+        case Kernel():
+            return "set_extended_thin_wire_kernel", card.is_extended
+        case InteractionRange():
+            return "kh_card", card.wavelengths
+        case Ground():
+            return "gn_card", int(card.kind), card.radials, *card.reals
+        case SecondMedium():
+            return "gd_card", *card.reals
+        case Load() if card.kind < LoadKind.IMPEDANCE:
+            rescaled = card.but(inductance=card.inductance / SLOWER, capacitance=card.capacitance / SLOWER)
+            return "ld_card", *rescaled.used_fields
+        case Sweep():
+            return "fr_card", 0, 1, card.first_mhz * SLOWER, 0
+        case Load() | Excitation() | Network() | TransmissionLine():
+            return f"{card.name.lower()}_card", *card.used_fields
+        case FarField():
+            total_power_gain = 1, 0, 0, 0
+            return "rp_card", int(card.mode), card.thetas, card.phis, *total_power_gain, *card.reals
+        case Execute():
+            return "xq_card", 0
+    return None

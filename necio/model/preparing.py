@@ -1,0 +1,96 @@
+"""A deck to checked models in plain NEC-2."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from necio.cards import Card, Deck, EndOfGeometry, GeometryCard, Sweep
+from necio.errors import DeckError, located
+from necio.model import refusals
+from necio.model.building import build_structure
+from necio.model.dialect import resolve_percents, to_nec2
+from necio.model.execution import read_cases
+from necio.model.faults import CardError, Warn
+from necio.model.parts import Case, Model, single_frequency
+
+
+def prepare(deck: Deck) -> list[Model]:
+    """One checked model for each structure of the deck. The first carries all the warnings."""
+    warnings = list(deck.warnings)
+
+    def warn(card: Card, cause: str) -> None:
+        warnings.append(located(deck.name, card.line, card.name, cause))
+
+    try:
+        refusals.check_reads_no_file(deck.cards)
+        models = [_model(cards, deck.name, warn) for cards in _split_at_next_structure(deck)]
+        refusals.check_totals([case for model in models for case in model.cases])
+    except CardError as fault:
+        raise DeckError(located(deck.name, fault.card.line, fault.card.name, str(fault))) from None
+    if not models:
+        raise DeckError(f"{deck.name}: the deck describes no structure")
+    return [replace(models[0], warnings=tuple(dict.fromkeys(warnings))), *models[1:]]
+
+
+def at_frequency(deck: Deck, mhz: float) -> Deck:
+    """The deck with one frequency in place of its own, if it has any."""
+    cards: list[Card] = []
+    for card in deck.cards:
+        if not isinstance(card, Sweep):
+            cards.append(card)
+        if isinstance(card, EndOfGeometry):
+            cards.append(single_frequency(mhz))
+    return replace(deck, cards=tuple(cards))
+
+
+def _split_at_next_structure(deck: Deck) -> list[list[Card]]:
+    structures: list[list[Card]] = [[]]
+    for card in deck.cards:
+        if card.name == "NX":
+            structures.append([])
+        else:
+            structures[-1].append(card)
+    return [cards for cards in structures if cards]
+
+
+def _model(cards: list[Card], name: str, warn: Warn) -> Model:
+    shapes, end, controls = _split_at_end_of_geometry(cards)
+    structure, geometry = build_structure(shapes)
+    refusals.check_structure(structure, end)
+
+    cases = _without_plane_waves(read_cases(end, controls, warn), warn)
+    cases = [refusals.checked_case(resolve_percents(case, structure), structure, warn) for case in cases]
+    if end.contact or any(case.has_ground for case in cases):
+        refusals.check_ground_clearance(structure)
+
+    cases, stand_ins = to_nec2(cases, structure, warn)
+    if stand_ins:
+        structure, geometry = build_structure([*shapes, *stand_ins])
+    return Model((*geometry, end), structure, tuple(cases), name)
+
+
+def _split_at_end_of_geometry(cards: list[Card]) -> tuple[list[Card], EndOfGeometry, list[Card]]:
+    for index, card in enumerate(cards):
+        if isinstance(card, EndOfGeometry):
+            end = EndOfGeometry.new(contact=int(np.sign(card.contact)), line=card.line)  # more fields crash nec2c
+            return cards[:index], end, cards[index + 1 :]
+        if not isinstance(card, GeometryCard):
+            break
+    raise CardError(card, "no GE card has ended the geometry")
+
+
+def _without_plane_waves(cases: list[Case], warn: Warn) -> list[Case]:
+    cause = "a plane wave has no input impedance or gain"
+    kept, waves = [], []
+    for case in cases:
+        if wave := next((source for source in case.sources if source.is_plane_wave), None):
+            waves.append(wave)
+        else:
+            kept.append(case)
+    if not kept:
+        raise CardError(waves[0], f"{cause}, and the deck has no voltage or current source")
+    for wave in waves:
+        warn(wave, f"{cause}, so this case was skipped")
+    return kept
