@@ -22,9 +22,11 @@ from cfo_ref.errors import InputError
 from cfo_ref.parallel import cores, process_pool
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from scipy.optimize import OptimizeResult
 
-Map: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+Map: TypeAlias = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
 
 def maximize(
@@ -52,6 +54,7 @@ def maximize(
     callback : called after each step with the best point so far, or, if its one parameter is named
         `intermediate_result`, with a result. Raising `StopIteration` ends the search.
     workers : a number of processes (-1 for all cores) or a map-like callable. It never changes the result.
+        If one of the processes dies, RuntimeError is raised.
     maxfev : the most evaluations to make. Runs go in the listing's order, so a limit cuts off the last ones.
     settings : a `cfo_ref.Settings`; by default the listing's.
 
@@ -155,13 +158,19 @@ def _mapper(workers: int | Map, function: _Function) -> Iterator[Map]:
     elif workers == 1:
         yield map
     else:
-        try:
-            pickle.dumps(function)
-        except (pickle.PicklingError, AttributeError, TypeError) as cause:
-            advice = "define it at the top level of a module, or pass a thread pool's map as workers"
-            raise InputError(f"the function cannot be sent to other processes: {advice}") from cause
-        with process_pool(cores() if workers == -1 else int(workers)) as pool:
-            yield pool.map
+        count = cores() if workers == -1 else int(workers)
+        with process_pool(count) as pool:
+            _check_that_it_travels(function, pool)
+            yield lambda call, points: pool.map(call, points, chunksize=math.ceil(len(points) / (4 * count)))
+
+
+def _check_that_it_travels(function: _Function, pool: Executor) -> None:
+    """A spawned process must import a function by its name, which one typed at a prompt does not allow."""
+    try:
+        pool.submit(pickle.loads, pickle.dumps(function)).result()
+    except (pickle.PickleError, AttributeError, ImportError, TypeError) as cause:
+        advice = "define it at the top level of a module, or pass a thread pool's map as workers"
+        raise InputError(f"the function cannot be sent to other processes: {advice}") from cause
 
 
 def _search(

@@ -1,5 +1,9 @@
-"""The one error that this package raises for a caller's mistake."""
+"""The errors that this package raises. Each message names the cause and is fit to show to a user."""
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and is fit to show to a user."""
+    """A caller's mistake."""
+
+
+class LostWorker(RuntimeError):
+    """A process that died with its share of the work."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import as_completed
 from dataclasses import dataclass
 from functools import partial
 from random import Random
@@ -78,5 +79,6 @@ def in_processes(runs: list[Run], objective: Objective, workers: int, noise: Noi
     """Each run in a process of a pool: for when step (E) is the cost. Yields them as they end."""
     fly_alone = partial(together, objective=objective, noise=noise)
     with process_pool(workers) as pool:
-        for result in pool.imap_unordered(fly_alone, [[run] for run in reversed(runs)]):  # largest first
-            yield from result.outcomes
+        flights = [pool.submit(fly_alone, [run]) for run in reversed(runs)]  # largest first
+        for flight in as_completed(flights):
+            yield from flight.result().outcomes

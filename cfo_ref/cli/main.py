@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from cfo_ref.cli import console
-from cfo_ref.errors import InputError
+from cfo_ref.errors import InputError, LostWorker
 from necio.errors import EngineError, NecError
 
 COMMANDS = {
@@ -47,8 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except KeyboardInterrupt:
         message, status = "interrupted", INTERRUPTED
-    except (InputError, NecError) as error:
-        message, status = str(error), ENGINE_FAILURE if isinstance(error, EngineError) else BAD_INPUT
+    except (InputError, LostWorker, NecError) as error:
+        message, status = str(error), ENGINE_FAILURE if isinstance(error, EngineError | LostWorker) else BAD_INPUT
     except OSError as error:
         message, status = f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT
     console.note(f"error: {message}")

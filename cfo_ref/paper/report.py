@@ -90,8 +90,8 @@ def draw_figures(folder: Path, study: Study, workers: int) -> None:
         jobs.append(figure(draw_performance, number, {"": response}, z0, spline=True, cuts=cuts))
     jobs.append(figure(draw_vswr_family, 13, study.designs[10], range(225, 351, 25)))
     with process_pool(min(workers, len(jobs))) as pool:
-        for drawing in [pool.apply_async(job) for job in jobs]:
-            drawing.get()
+        for drawing in [pool.submit(job) for job in jobs]:
+            drawing.result()
 
 
 def write_report(folder: Path, found: dict[str, Any], sections: dict[str, list[Claim]]) -> None:
