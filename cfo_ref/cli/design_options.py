@@ -11,7 +11,7 @@ from pathlib import Path
 from cfo_ref.cli import console, options
 from cfo_ref.design.cautions import before_search
 from cfo_ref.design.family import Family
-from cfo_ref.design.objective import Objective, parse_objective
+from cfo_ref.design.objective import Objective
 from cfo_ref.design.solver import Solver, open_solver
 from cfo_ref.design.variables import choose_variables
 from cfo_ref.errors import InputError
@@ -55,14 +55,7 @@ def read_task(arguments: Namespace) -> tuple[Family, list[Objective]]:
         raise InputError(f"the budget is more than the limit of {MAX_BUDGET}")
     template, fixed = read_template(arguments.deck), options.symbol_values(arguments)
     family = Family(template, choose_variables(template, arguments.vary, list(fixed)), fixed)
-    varied = [name.lower() for name in family.start]
-    objectives = [
-        parse_objective(text, sign, arguments.z0, family.symbols, varied)
-        for text, sign in dict.fromkeys(arguments.goals)
-    ]
-    for objective in objectives:
-        family.check(objective)
-    return family, objectives
+    return family, [family.objective(text, sign, arguments.z0) for text, sign in dict.fromkeys(arguments.goals)]
 
 
 def warn_early(family: Family, objectives: list[Objective]) -> list[str]:

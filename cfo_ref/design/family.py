@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from cfo_ref.design.objective import Objective
+from cfo_ref.design.directions import Directions, check_directions
+from cfo_ref.design.objective import Objective, parse_objective
+from cfo_ref.design.quantities import at_the_feed
 from cfo_ref.design.variables import Variable
 from cfo_ref.errors import InputError
-from necio.cards import FarField
+from necio.cards import Load
 from necio.errors import DeckError
-from necio.model import Case, Model
-from necio.model.patterns import directions, toward, with_default_pattern
+from necio.model import Model
+from necio.model.preparing import prepare
 from necio.ports import suits_ports
 from necio.reader.template import Template
-from necio.response import Pattern, Response, Solution
-from necio.solving import prepare
+from necio.response import Response, Solution
 
-SMALL_PATTERN = 400  # directions. A larger one is dropped unless the objective looks at all of it.
 PORT_LINES = 2_000_000  # of listing, past which measuring ports costs more than it saves
 
 Values = dict[str, float]
@@ -29,18 +28,22 @@ Values = dict[str, float]
 class Family:
     def __init__(self, template: Template, variables: Sequence[Variable], fixed: Mapping[str, float]) -> None:
         self.template, self.variables, self.fixed = template, variables, dict(fixed)
-        self._patterns: dict[object, tuple[FarField, ...]] = {}
         self.symbols = template.first_values(fixed)
         self.start: Values = {variable.name: self.symbols[variable.name.lower()] for variable in variables}
-        try:
-            self.reference = self.model(self.start)
-        except DeckError as error:  # the deck's own values may be mere placeholders
-            try:
-                self.reference = self.model({v.name: v.settle((v.low + v.high) / 2) for v in variables})
-            except DeckError:
-                raise error from None
+        self.reference = self._reference()
         if any(card.is_element for case in self.reference.cases for card in case.sources):
             raise InputError(f"{template.name}: a current element (EX 4) has no impedance or true gain to optimize")
+        self._directions: dict[object, Directions] = {}
+
+    def _reference(self) -> Model:
+        """The deck as it is, or if its own values are mere placeholders, the middle of the ranges."""
+        try:
+            return self.model(self.start)
+        except DeckError as error:
+            try:
+                return self.model({v.name: v.settle((v.low + v.high) / 2) for v in self.variables})
+            except DeckError:
+                raise error from None
 
     def model(self, values: Values) -> Model:
         model, *others = prepare(self.template.expand(self.fixed | values))
@@ -48,29 +51,27 @@ class Family:
             raise InputError(f"{self.template.name}: the deck has several structures (NX); optimize one at a time")
         return model
 
+    def objective(self, text: str, sign: int, z0: float, require: Sequence[str] = ()) -> Objective:
+        """An objective for this deck, tried on a blank response so that a fault of its shape costs no solve."""
+        cases = self.reference.cases
+        varied = [name.lower() for name in self.start]
+        grounded = [case.has_ground for case in cases]
+        objective = parse_objective(text, sign, z0, self.symbols, varied, require, grounded=grounded)
+        check_directions(objective, self.reference)
+        self.with_directions(self.reference, objective)
+
+        blank = Response(tuple(Solution(mhz) for case in cases for mhz in case.frequencies), "")
+        measured = dict.fromkeys(objective.reads, np.zeros(len(blank.solutions))) | at_the_feed(blank, z0)
+        objective.value(measured, self.symbols)
+        for requirement in objective.requirements:
+            requirement.met(measured, self.symbols)
+        return objective
+
     def with_directions(self, model: Model, objective: Objective) -> Model:
-        """Adds only the directions that the objective lacks, so that objectives share their solves."""
-
-        def with_them(case: Case) -> Case:
-            if (known := (objective.text, case.patterns, case.environment)) not in self._patterns:
-                self._patterns[known] = _patterns_for(case, objective)
-            return replace(case, patterns=self._patterns[known])
-
-        if objective.needs_whole_pattern:
-            model = with_default_pattern(model, finest=10)
-        return replace(model, cases=tuple(map(with_them, model.cases)))
-
-    def check(self, objective: Objective) -> None:
-        """Try the objective on a blank response, so that a fault of its shape costs no solve."""
-        grounds = [case.ground for case in self.reference.cases]
-        for theta, phi in objective.directions:
-            if any(case.has_ground for case in self.reference.cases) and np.cos(np.radians(theta)) < -1e-4:
-                raise InputError(f"gain({theta:g}, {phi:g}) points into the ground: theta counts from the zenith")
-            if any(ground and ground.is_real for ground in grounds) and np.cos(np.radians(theta)) < 1e-4:
-                raise InputError(f"gain({theta:g}, {phi:g}) lies on the horizon, where real ground leaves no field")
-        blank = Pattern(*np.zeros((3, 1)))
-        solutions = tuple(Solution(mhz, pattern=blank) for case in self.reference.cases for mhz in case.frequencies)
-        objective.value(objective.measure(Response(solutions, "")), self.symbols)
+        """The model that is solved for this objective."""
+        if objective.reads not in self._directions:
+            self._directions[objective.reads] = Directions(objective)
+        return self._directions[objective.reads].add_to(model)
 
     def unused(self) -> list[str]:
         return [variable.name for variable in self.variables if not self.template.reached_by([variable.name])]
@@ -82,39 +83,27 @@ class Family:
     def port_plan(self, model: Model) -> tuple[list[int], bool] | None:
         """If only loads vary: the segments they can reach, and whether they load one at a time."""
         reached = self.template.reached_by(self.start)
-        if not (reached and suits_ports(model)) or any(
-            card.name != "LD" or "kind" in fields for card, fields in reached
-        ):
+        only_loads = all(card.name == "LD" and "kind" not in fields for card, fields in reached)
+        if not (only_loads and suits_ports(model)):
             return None
-        case, fields_of = model.cases[0], {card.line: fields for card, fields in reached}
-        loads = [load for load in case.loads if load.line in fields_of]
-        segments: set[int] = set()
-        for load in loads:
-            fields = fields_of[load.line]
-            anywhere = model.structure.tagged(0 if "tag" in fields else load.tag)
-            segments.update(
-                (anywhere if fields & {"tag", "first", "last"} else model.structure.loaded_by(load)).tolist()
-            )
-        first, last = reached[0][0].typed("first"), reached[0][0].typed("last")
-        single = (
-            len(reached) == 1 and last in (first, 0.0) and all(len(model.structure.loaded_by(c)) == 1 for c in loads)
-        )
+        (case,) = model.cases
+        varied_fields = {card.line: fields for card, fields in reached}
+        loads = [load for load in case.loads if load.line in varied_fields]
+        if not (loads and all(load.is_lumped for load in loads)):
+            return None
+        segments = {segment for load in loads for segment in _reach(load, varied_fields[load.line], model)}
+
+        typed, *others = (card for card, _ in reached)
+        names_one_segment = typed.typed("last") in (typed.typed("first"), 0.0)
+        single = not others and names_one_segment and all(len(model.structure.loaded_by(load)) == 1 for load in loads)
         currents = 1 if single and len(loads) == len(case.loads) else len(model.structure)
         lines = len(segments) * case.sweep.count * (40 + case.pattern_points + currents)
-        lumped = loads and all(load.is_lumped for load in loads)
-        return (sorted(segments), single) if lumped and lines <= PORT_LINES else None
+        return (sorted(segments), single) if lines <= PORT_LINES else None
 
 
-def _patterns_for(case: Case, objective: Objective) -> tuple[FarField, ...]:
-    patterns = case.patterns if objective.needs_whole_pattern or case.pattern_points <= SMALL_PATTERN else ()
-    if "fb" in objective.names:
-        patterns += tuple(
-            card.but(phi=card.phi + 180) for card in patterns if not _has_opposites(card.phis, card.phi_step)
-        )
-    covered = Pattern.join([directions(card) for card in patterns])
-    missing = [toward(case, *direction) for direction in objective.directions if covered.find(*direction) is None]
-    return (*patterns, *missing)
-
-
-def _has_opposites(count: int, step: float) -> bool:
-    return step != 0 and 180 % abs(step) == 0 and count * abs(step) >= 360
+def _reach(load: Load, varied_fields: set[str], model: Model) -> list[int]:
+    """The segments that a load may come to lie on."""
+    if "tag" in varied_fields:
+        return list(range(len(model.structure)))
+    moves = not varied_fields.isdisjoint({"first", "last"})
+    return list(map(int, model.structure.tagged(load.tag) if moves else model.structure.loaded_by(load)))

@@ -91,8 +91,8 @@ def optimize(
     )
 
 
-def _solve(solver: Solver, model: Model) -> Response:
-    ((_, answer),) = solver.solve([(model_key(model), model)])
+def _solve(solver: Solver, model: Model, polarized: bool = False) -> Response:
+    ((_, answer),) = solver.solve([(model_key(model), model)], polarized=polarized)
     if isinstance(answer, EngineError):
         raise answer
     return Response(tuple(answer), solver.engine.name)
@@ -100,6 +100,8 @@ def _solve(solver: Solver, model: Model) -> Response:
 
 def _solve_directly(trials: Trials, values: Values) -> Design:
     objective, model = trials.objective, trials.family.model(values)
-    measured = objective.measure(_solve(trials.solver, trials.family.with_directions(model, objective)))
+    measured = objective.measure(
+        _solve(trials.solver, trials.family.with_directions(model, objective), objective.polarized)
+    )
     shown = with_default_pattern(model, finest=10)
     return Design(values, objective.value(measured, trials.symbols(values)), shown, _solve(trials.solver, shown))

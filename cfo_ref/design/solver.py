@@ -31,10 +31,10 @@ def model_key(model: Model) -> str:
     return store.deck_key(write_cards([*model.cards(), *feeds]))
 
 
-def solve_encoded(model: Model, engine: Engine | str, timeout: float | None) -> bytes | EngineError:
+def solve_encoded(model: Model, engine: Engine | str, timeout: float | None, polarized: bool) -> bytes | EngineError:
     """What a worker does. One of a cluster finds its own engine by name."""
     try:
-        return encode(solve_model(model, get_engine(engine, timeout) if isinstance(engine, str) else engine))
+        return encode(solve_model(model, get_engine(engine, timeout) if isinstance(engine, str) else engine), polarized)
     except EngineError as error:
         return error
 
@@ -46,29 +46,30 @@ class Solver:
         self.fresh = 0  # solves that the store did not have
         self._ports: dict[str, Ports] = {}
 
-    def solve(self, models: Iterable[tuple[str, Model]], by_ports: bool = False) -> Iterator[tuple[str, Answer]]:
-        """Answers by key, in whatever order they come."""
+    def solve(
+        self, models: Iterable[tuple[str, Model]], by_ports: bool = False, polarized: bool = False
+    ) -> Iterator[tuple[str, Answer]]:
+        """Answers by key, in whatever order they come. `polarized` asks for the patterns' fields too."""
         engine = f"{self.version} by ports" if by_ports else self.version
         local = isinstance(self.executor, ThreadPoolExecutor)
         pending: dict[Future[bytes | EngineError], tuple[str, float]] = {}
         for key, model in models:
-            solutions, timed_out_after = self.store.get(engine, key)
+            solutions, timed_out_after = self.store.get(engine, key, polarized)
             limit = time_limit(model, self.engine.timeout)
             if solutions is not None:
                 yield key, solutions
             elif timed_out_after is not None and limit <= timed_out_after:  # so that a resumed search agrees
                 yield key, timed_out(self.engine.name, timed_out_after)
             elif by_ports:
-                yield key, self._keep(engine, key, limit, self._by_ports(model))
+                yield key, self._keep(engine, key, limit, encode(self._by_ports(model), polarized))
             elif local and self.workers == 1:
-                yield key, self._keep(engine, key, limit, solve_encoded(model, self.engine, None))
+                yield key, self._keep(engine, key, limit, solve_encoded(model, self.engine, None, polarized))
             else:
-                job = model, self.engine if local else self.engine.name, self.engine.timeout
+                job = model, self.engine if local else self.engine.name, self.engine.timeout, polarized
                 pending[self.executor.submit(solve_encoded, *job)] = key, limit
         for future in as_completed(pending):
             key, limit = pending.pop(future)
-            lost = None if local else future.exception()
-            yield key, self._keep(engine, key, limit, EngineError(f"the cluster: {lost}") if lost else future.result())
+            yield key, self._keep(engine, key, limit, future.result())
 
     def _keep(self, engine: str, key: str, limit: float, result: bytes | EngineError) -> Answer:
         """Other failures are not stored: Ctrl-C or a full disk can cause them, and they are quick to repeat."""
@@ -80,13 +81,13 @@ class Solver:
             self.store.put(engine, key, None, limit)
         return result
 
-    def _by_ports(self, model: Model) -> bytes:
+    def _by_ports(self, model: Model) -> list[Solution]:
         case, varied = model.cases[0], self.family.varied_load_lines
         bare = replace(model, cases=(replace(case, loads=tuple(c for c in case.loads if c.line not in varied)),))
         if (key := model_key(bare)) not in self._ports:
             segments, single = self.family.port_plan(self.family.reference) or ([], False)
             self._ports[key] = Ports(bare, segments, self.engine, one_at_a_time=single, workers=self.workers)
-        return encode(self._ports[key].solutions(card for card in case.loads if card.line in varied))
+        return self._ports[key].solutions(card for card in case.loads if card.line in varied)
 
 
 @contextmanager

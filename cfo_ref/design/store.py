@@ -16,7 +16,7 @@ from cfo_ref.errors import InputError
 from necio.response import Pattern, Solution, Source
 
 FILE = "solves.sqlite"
-VERSION = 1
+VERSION = 2
 APPLICATION_ID = 0x43464F53  # "CFOS"
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -27,6 +27,10 @@ CREATE TABLE IF NOT EXISTS solves (
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {VERSION};
 COMMIT;
+"""
+_PUT = """
+INSERT INTO solves VALUES (?, ?, ?, ?) ON CONFLICT (engine, deck_sha256)
+DO UPDATE SET response = coalesce(excluded.response, response), timed_out_after = excluded.timed_out_after
 """
 
 
@@ -57,13 +61,15 @@ class Store:
             self._database.executescript(_SCHEMA)
         elif application != APPLICATION_ID:
             raise InputError(f"{self.path} is not a store of solves: move it, or choose another --out")
+        elif version == 1:  # each of its rows is one of version 2 that has no fields
+            self._ask("PRAGMA user_version = 2")
         elif version != VERSION:
             raise InputError(f"{self.path} has format version {version}, and this reads {VERSION}: upgrade cfo-ref")
         self._ask("PRAGMA journal_mode = WAL")
         self._ask("PRAGMA synchronous = NORMAL")
 
-    def get(self, engine: str, key: str) -> tuple[list[Solution] | None, float | None]:
-        """The response, or the time limit that the solve ran into, or neither."""
+    def get(self, engine: str, key: str, polarized: bool = False) -> tuple[list[Solution] | None, float | None]:
+        """The response, or the time limit that the solve ran into, or neither. `polarized` insists on the fields."""
         row = self._ask(
             "SELECT response, timed_out_after FROM solves WHERE engine = ? AND deck_sha256 = ?", engine, key
         )
@@ -71,12 +77,16 @@ class Store:
         if not response:
             return None, timed_out_after
         try:
-            return decode(response), timed_out_after
+            solutions = decode(response)
         except (zlib.error, ValueError, KeyError, TypeError):
-            return None, None  # a damaged row is solved again
+            return None, timed_out_after  # a damaged row is solved again
+        if polarized and any(solution.pattern.fields is None for solution in solutions):
+            return None, timed_out_after
+        return solutions, None
 
     def put(self, engine: str, key: str, response: bytes | None, timed_out_after: float | None = None) -> None:
-        self._ask("INSERT OR REPLACE INTO solves VALUES (?, ?, ?, ?)", engine, key, response, timed_out_after)
+        """A solve that timed out never displaces a response, which lacks only its fields."""
+        self._ask(_PUT, engine, key, response, timed_out_after)
 
     def close(self) -> None:
         self._database.close()
@@ -89,8 +99,9 @@ class Store:
             raise InputError(f"{self.path} cannot be used as a store of solves: {cause}") from None
 
 
-def encode(solutions: Iterable[Solution]) -> bytes:
-    text = json.dumps([_to_row(solution) for solution in solutions], separators=(",", ":"))
+def encode(solutions: Iterable[Solution], polarized: bool = False) -> bytes:
+    """The fields are kept only if `polarized`: they take several times the room of all the rest."""
+    text = json.dumps([_to_row(solution, polarized) for solution in solutions], separators=(",", ":"))
     return zlib.compress(text.encode(), level=1)
 
 
@@ -98,18 +109,26 @@ def decode(response: bytes) -> list[Solution]:
     return [_from_row(row) for row in json.loads(zlib.decompress(response))]
 
 
-def _to_row(solution: Solution) -> dict[str, Any]:
+def _to_row(solution: Solution, polarized: bool) -> dict[str, Any]:
     pattern = solution.pattern
-    return {
+    row = {
         "case": solution.case,
         "mhz": solution.mhz,
         "efficiency": solution.efficiency,
         "sources": [[s.tag, s.segment, s.impedance.real, s.impedance.imag, s.power] for s in solution.sources],
         "pattern": [pattern.theta.tolist(), pattern.phi.tolist(), pattern.gain.tolist()],
     }
+    if polarized and pattern.fields is not None:
+        row["fields"] = [pattern.fields.real.tolist(), pattern.fields.imag.tolist()]
+    return row
 
 
 def _from_row(row: dict[str, Any]) -> Solution:
     sources = tuple(Source(tag, segment, complex(r, x), power=watts) for tag, segment, r, x, watts in row["sources"])
-    pattern = Pattern(*np.array(row["pattern"], float))
+    theta, phi, gain = np.array(row["pattern"], float)
+    fields = None
+    if "fields" in row:
+        real, imaginary = np.array(row["fields"], float).reshape(2, len(gain), 2)
+        fields = real + 1j * imaginary
+    pattern = Pattern(theta, phi, gain, fields)
     return Solution(row["mhz"], sources, row["efficiency"], pattern, row["case"])

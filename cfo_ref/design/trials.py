@@ -98,7 +98,7 @@ class Trials:
                 admitted.append((len(known), key, values))
 
         models = list(unsolved())  # all first: an engine run between two would empty the processor's caches
-        for key, answer in self.solver.solve(models, self.by_ports):
+        for key, answer in self.solver.solve(models, self.by_ports, self.objective.polarized):
             self.measured[key] = answer if isinstance(answer, NecError) else self._measure(Response(tuple(answer), ""))
             status = f"best so far {self.best.objective:.6g}" if self.best else "solving the first designs"
             self.progress(self.solves, self.budget, status)

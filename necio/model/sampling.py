@@ -1,0 +1,91 @@
+"""Patterns with enough directions for an antenna's size: the larger it is, the narrower its lobes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from necio import limits
+from necio.cards import FarField
+from necio.errors import DeckError
+from necio.measures import Direction, Steps, back_of
+from necio.model.parts import LIGHT_SPEED, Case, Model
+from necio.model.patterns import DEFAULT_POINTS, toward, with_default_pattern
+from necio.response import Array
+
+STEPS = (5, 3, 2, 1, 0.5, 0.25, 0.1)  # degrees; each divides a right angle
+STEPS_TO_A_LOBE = 4
+
+
+def antenna_itself(model: Model) -> Array:
+    """Whether each segment is part of the antenna, and not a far-off wire that only holds a network's end."""
+    structure = model.structure
+    lines = np.array([card.line for card in structure.origin], int)
+    ports = [structure.segment(end) for card in model.cases[0].networks for end in (card.near, card.far)]
+    if not ports:
+        return np.full(len(structure), True)
+    is_stand_in = lines == 0  # for a current source: no line of the deck made it
+    is_far = np.linalg.norm(structure.centre - structure.centre[0], axis=1) > 10 * structure.length.sum()
+    return np.asarray(~is_stand_in & ~(np.isin(lines, lines[ports]) & is_far))
+
+
+def corners(model: Model) -> tuple[Array, Array]:
+    """The lowest and the highest x, y and z of the antenna."""
+    ends = model.structure.ends[antenna_itself(model)]
+    points = np.concatenate([ends.reshape(-1, 3), model.structure.patches.reshape(-1, 3)])
+    return points.min(axis=0), points.max(axis=0)
+
+
+def widest_steps(model: Model, case: Case) -> Steps:
+    """At 1 MHz; they shrink as the frequency grows. Currents D apart make lobes of a wavelength over D radians."""
+    lowest, highest = corners(model)
+    length, width, height = highest - lowest
+    if case.has_ground:
+        height = 2 * highest[2]  # down to its image
+
+    def step(metres: float) -> float:
+        return math.degrees(LIGHT_SPEED / metres) / STEPS_TO_A_LOBE if metres else math.inf
+
+    return Steps(theta=step(math.hypot(length, width, height)), phi=step(math.hypot(length, width)))
+
+
+def steps_for(model: Model, case: Case) -> Steps:
+    """The steps to ask an engine for, at all of a case's frequencies."""
+    mhz = max(case.frequencies)
+    fitting = [[step for step in STEPS if step <= widest / mhz] for widest in widest_steps(model, case)]
+    if not all(fitting):
+        raise DeckError(f"{model.name}: at {mhz:g} MHz its lobes are too narrow to be measured")
+    return Steps(*map(max, fitting))
+
+
+def sphere(case: Case, steps: Steps) -> FarField:
+    """Every direction, or over ground the upper half."""
+    card = toward(case, 0, 0).but(
+        thetas=round((90 if case.has_ground else 180) / steps.theta) + 1,
+        phis=round(360 / steps.phi),
+        theta_step=steps.theta,
+        phi_step=steps.phi,
+    )
+    if card.points * case.sweep.count > limits.PATTERN_POINTS:
+        size = f"{card.points} directions at each of {case.sweep.count} frequencies"
+        raise DeckError(f"a whole pattern needs {size}, which is more than the limit of {limits.PATTERN_POINTS} in all")
+    return card
+
+
+def rear_arc(case: Case, front: Direction, steps: Steps) -> FarField:
+    """The half circle that `measures.rear_gain` searches."""
+    theta, phi = back_of(front, case.has_ground)
+    return toward(case, theta, phi - 90).but(phis=round(180 / steps.phi) + 1, phi_step=steps.phi)
+
+
+def with_whole_pattern(model: Model) -> Model:
+    """Every direction in place of the deck's: as finely as the lobes need, unless the sweep is too long for that."""
+    try:
+        cases = tuple(replace(case, patterns=(sphere(case, steps_for(model, case)),)) for case in model.cases)
+    except DeckError:
+        return with_default_pattern(model, always=True)
+    if sum(case.pattern_points * case.sweep.count for case in cases) > DEFAULT_POINTS:
+        return with_default_pattern(model, always=True)
+    return replace(model, cases=cases)
