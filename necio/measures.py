@@ -18,6 +18,7 @@ Direction: TypeAlias = tuple[float, float]  # theta from the zenith, and phi
 
 LINEAR = 100.0  # the axial ratio of a field with no rotation. nec2c's digits cannot tell a greater one.
 STEEP = 45  # from the horizon: a steeper beam in free space has no azimuth to speak of
+GRAZING = 1  # a step in theta that is fine enough for the steep rise of a field from the horizon of the sea
 ALIKE_DB = 0.1  # gains that differ by less are the same to a designer
 
 
@@ -123,6 +124,8 @@ class Grid:
     @classmethod
     def of(cls, pattern: Pattern, over_ground: bool, widest: Steps = WIDEST) -> Grid | None:
         """None unless the pattern holds such a grid, however it is written, and its steps follow the lobes."""
+        if len(pattern.gain) < 90 / WIDEST.theta * 360 / WIDEST.phi:
+            return None
         theta, phi = _canonical(pattern.theta, pattern.phi)
         thetas, row = np.unique(theta, return_inverse=True)
         phis, column = np.unique(phi, return_inverse=True)
@@ -141,8 +144,13 @@ class Grid:
         if not (len(thetas) and len(phis) and thetas[0] == 0):
             return None
         is_whole = _steps_evenly(thetas, span, widest.theta) and _steps_evenly([*phis, phis[0] + 360], 360, widest.phi)
-        # Real ground has no field on the horizon, however much it has just above.
-        return cls(thetas, power) if is_whole and _follows_lobes(power[:-1] if over_ground else power) else None
+        if not is_whole:
+            return None
+        if over_ground and not _has_field(power[-1]):  # as on any real ground, however much there is just above
+            follows = _follows_lobes(power[:-1]) and (thetas[1] <= GRAZING or power[-2].max() < 0.85 * power.max())
+        else:
+            follows = _follows_lobes(power)
+        return cls(thetas, power) if follows else None
 
     @property
     def mean_gain(self) -> float:
@@ -207,10 +215,16 @@ def _steps_evenly(angles: Array | list[float], span: float, widest: float) -> bo
 def _follows_lobes(power: Array) -> bool:
     """A lobe with under four steps from null to null bends by more than its own height in one of them."""
     bends = [abs(np.diff(power, n=2, axis=axis)).max() for axis in (0, 1)]
-    return bool(0.5 * power.max() > 10 ** (NO_GAIN / 10) and max(bends) <= power.max())
+    return _has_field(power) and bool(max(bends) <= power.max())
+
+
+def _has_field(power: Array) -> bool:
+    return bool(power.max() > 1e-15)  # -150 dBi: what is left where fields cancel is rounding
 
 
 def _height_between(before: float, top: float, after: float) -> float:
     """Of the parabola through three evenly spaced values."""
     bend = 2 * top - before - after
-    return top + (after - before) ** 2 / (8 * bend) if bend else top
+    if bend == 0 or min(before, after) < 0.1 * top:  # beside a null, as on the horizon, a lobe is no parabola
+        return top
+    return top + (after - before) ** 2 / (8 * bend)

@@ -10,7 +10,7 @@ import numpy as np
 from necio import limits
 from necio.cards import FarField
 from necio.errors import DeckError
-from necio.measures import Direction, Steps, back_of
+from necio.measures import GRAZING, Direction, Steps, back_of
 from necio.model.parts import LIGHT_SPEED, Case, Model
 from necio.model.patterns import DEFAULT_POINTS, toward, with_default_pattern
 from necio.response import Array
@@ -54,10 +54,24 @@ def widest_steps(model: Model, case: Case) -> Steps:
 def steps_for(model: Model, case: Case) -> Steps:
     """The steps to ask an engine for, at all of a case's frequencies."""
     mhz = max(case.frequencies)
-    fitting = [[step for step in STEPS if step <= widest / mhz] for widest in widest_steps(model, case)]
+    widest = widest_steps(model, case)
+    theta = min(widest.theta / mhz, _grazing_step(case))
+    fitting = [[step for step in STEPS if step <= limit] for limit in (theta, widest.phi / mhz)]
     if not all(fitting):
         raise DeckError(f"{model.name}: at {mhz:g} MHz its lobes are too narrow to be measured")
     return Steps(*map(max, fitting))
+
+
+def _grazing_step(case: Case) -> float:
+    """Over real ground a vertical field rises from nothing within the pseudo-Brewster angle of the horizon."""
+    if not (case.ground and case.ground.is_real):
+        return math.inf
+    ground = case.ground
+    wavelength = LIGHT_SPEED / min(case.frequencies)
+    # NEC takes a negative conductivity for the imaginary part of the permittivity itself.
+    loss = 60 * wavelength * ground.conductivity if ground.conductivity >= 0 else ground.conductivity
+    brewster = math.degrees(1 / math.sqrt(1 + math.hypot(ground.permittivity, loss)))
+    return max(1.5 * brewster, GRAZING)
 
 
 def sphere(case: Case, steps: Steps) -> FarField:
