@@ -6,7 +6,7 @@ turn gives the port currents Y and the far fields. A load is then a voltage of -
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from necio.cards import Excitation, Load, Network, Place, SourceKind
 from necio.engines import Engine
 from necio.model import Case, Model, single_frequency
 from necio.model.circuits import load_impedances, network_admittance
+from necio.model.symmetry import with_copies
 from necio.response import Array, Pattern, Solution, Source, gain_from_fields
 from necio.solving import as_deck_names_it
 
@@ -31,6 +32,7 @@ class Loaded:
     power: Array  # ... and source
     efficiency: Array
     gain: Array  # ... and direction
+    fields: Array  # ... direction and polarization
 
     @property
     def max_gain(self) -> Array:
@@ -75,8 +77,9 @@ class Ports:
         joined = [[structure.segment(network.near), structure.segment(network.far)] for network in self.case.networks]
         # Sources come first, then the other terminals (where networks join), then the loadable segments.
         terminals = list(dict.fromkeys([*fed, *(segment for pair in joined for segment in pair)]))
-        self.segments = list(dict.fromkeys([*terminals, *segments]))
-        self.terminals, self.one_at_a_time = len(terminals), one_at_a_time
+        self.segments = list(dict.fromkeys([*terminals, *structure.with_images(segments)]))
+        self.terminals = len(terminals)
+        self.one_at_a_time = one_at_a_time and structure.symmetry.sections == 1
         self.port_of = np.full(len(structure), len(self.segments))  # out of range for the unmeasured
         self.port_of[self.segments] = range(len(self.segments))
 
@@ -84,7 +87,7 @@ class Ports:
         for card, pair in zip(self.case.networks, joined, strict=True):
             index: Any = (slice(None), *np.ix_(self.port_of[pair], self.port_of[pair]))
             np.add.at(self.network, index, network_admittance(card, self.mhz, structure))
-        resistance = load_impedances(self.case.loads, self.mhz, structure, engine.thick_wire).real
+        resistance = self._impedances(self.case.loads).real
         self.lossy = np.flatnonzero(resistance.any(axis=0)).tolist()
         self.resistance = resistance[:, self.lossy]
 
@@ -119,24 +122,32 @@ class Ports:
         radiated = (volts * (y @ volts).conj()).real.sum(axis=(2, 3)) / 2
         lossy = (self.lossy_currents[:, ports].swapaxes(0, 1) * volts).sum(axis=2)
         radiated -= (self.resistance * abs(lossy) ** 2).sum(axis=-1) / 2
-        fields = sum(self.fields[:, port].swapaxes(0, 1) * volts[:, :, i, :, None] for i, port in enumerate(ports.T))
+        shares = (self.fields[:, port].swapaxes(0, 1) * volts[:, :, i, :, None] for i, port in enumerate(ports.T))
+        fields = np.asarray(sum(shares))
         total = power.sum(axis=-1)
-        gain = gain_from_fields(np.asarray(fields), total[..., None])
-        return Loaded(drive[:, 0] / supplied, power, 100 * radiated / total, gain)
+        gain = gain_from_fields(fields, total[..., None])
+        return Loaded(drive[:, 0] / supplied, power, 100 * radiated / total, gain, fields)
 
     def solutions(self, loads: Iterable[Load]) -> list[Solution]:
         """What `solve_model` would give for the model with these LD cards added."""
-        impedance = load_impedances(loads, self.mhz, self.model.structure, self.engine.thick_wire)
+        if self.model.structure.symmetry.sections == 1:
+            impedance = self._impedances(tuple(loads))
+        else:  # whether a load is copied to its images depends on all the others
+            impedance = self._impedances((*self.case.loads, *loads)) - self._impedances(self.case.loads)
         segments = np.flatnonzero(impedance.any(axis=0))
         loaded = self.load(segments[None], impedance[None, :, segments])
         solutions = []
         for f, mhz in enumerate(self.mhz.tolist()):
             rows = zip(self.segments, loaded.impedance[0, f].tolist(), loaded.power[0, f].tolist(), strict=False)
             sources = tuple(Source(0, segment + 1, z, power=power) for segment, z, power in rows)
-            pattern = Pattern(self.directions.theta, self.directions.phi, loaded.gain[0, f])
+            pattern = Pattern(self.directions.theta, self.directions.phi, loaded.gain[0, f], loaded.fields[0, f])
             solution = Solution(mhz, sources, float(loaded.efficiency[0, f]), pattern)
             solutions.append(as_deck_names_it(solution, self.model, self.case))
         return solutions
+
+    def _impedances(self, loads: Sequence[Load]) -> Array:
+        structure = self.model.structure
+        return load_impedances(with_copies(loads, structure), self.mhz, structure, self.engine.thick_wire)
 
     def _partners(self, port: int, all_pairs: bool) -> list[int]:
         """The other ports whose currents matter when this one is driven."""

@@ -22,6 +22,12 @@ class Source:
     current: complex = 0
     power: float = 0
 
+    def behind_gyrator(self, tag: int, segment: int, *, volts: complex, amperes: complex) -> Source:
+        """The feed at which this source's `volts` become `amperes`. A gyrator inverts the impedance."""
+        ratio = abs(volts) / abs(amperes)
+        impedance = ratio**2 / self.impedance if self.impedance else complex(math.inf)
+        return Source(tag, segment, impedance, amperes, self.power)
+
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
@@ -69,6 +75,8 @@ class Solution:
     pattern: Pattern = NO_PATTERN
     case: int = 1
     currents: dict[int, complex] = field(default_factory=dict)  # by segment, from 0
+    over_ground: bool = False
+    average_gain: float = math.nan  # 1 for a sound model; NaN where it was not tested
 
     @property
     def input_power(self) -> float:
@@ -86,7 +94,8 @@ class Response:
 
     solutions: tuple[Solution, ...]
     engine: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # the gravest first
+    engine_reason: str = ""  # why `auto` chose this engine, unless it is the usual one
 
     @property
     def mhz(self) -> Array:
@@ -106,6 +115,11 @@ class Response:
     def max_gain(self) -> Array:
         """dBi, over the directions that were computed."""
         return np.array([solution.max_gain for solution in self.solutions])
+
+    @property
+    def average_gain(self) -> Array:
+        """The power radiated and lost, over the power fed: 1 for a sound model. A long sweep has NaN between tests."""
+        return np.array([solution.average_gain for solution in self.solutions])
 
     def vswr(self, z0: float = 50) -> Array:
         if not 0 < z0 < math.inf:

@@ -3,69 +3,152 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from necio.cards import Deck, write_cards
-from necio.engines import Engine, get_engine
+from necio import average_gain as testing
+from necio.cards import Deck
+from necio.doubts import Doubt, Gravity, worded
+from necio.engines import Engine, choose_engine, known_faults
 from necio.engines.base import time_limit
 from necio.model import Case, Model, prepare, single_frequency
 from necio.model.patterns import with_default_pattern
-from necio.model.warnings import doubts
+from necio.model.warnings import doubts_about
+from necio.plain import plain_deck
 from necio.response import Response, Solution, Source
 
-__all__ = ["as_deck_names_it", "plain_deck", "prepare", "solve", "solve_model", "solve_models"]
+__all__ = [
+    "as_deck_names_it",
+    "plain_deck",
+    "prepare",
+    "solutions_of",
+    "solve",
+    "solve_model",
+    "solve_models",
+    "warnings_about",
+]
 
 COSTLY_SECONDS = 60  # of time limit
+Progress: TypeAlias = Callable[[int, int, str], None]  # done, total, and a few words
 
 
-def solve(deck: Deck, *, engine: str | Engine = "auto", timeout: float | None = None) -> Response:
+def solve(
+    deck: Deck, *, engine: str | Engine = "auto", timeout: float | None = None, average_gain: bool = True
+) -> Response:
     """Check a deck and solve it. A case that asks for no pattern gets one over all directions.
 
-    `engine` is "nec2c", "embedded", or "auto" for nec2c if it is on PATH. `timeout` is in seconds;
-    by default it follows from the size of the model. Raises DeckError or EngineError.
+    `engine` is "nec2c", "embedded", or "auto" for one that is right for the model. `timeout` is in seconds;
+    by default it follows from the size of the model. `average_gain=False` skips that test of the result.
+    Read the response's `warnings`. Raises DeckError or EngineError.
     """
     if not isinstance(deck, Deck):
         raise TypeError("solve takes a Deck: use read_deck for a file, or parse_deck for a string")
     models = [with_default_pattern(model) for model in prepare(deck)]
-    return solve_models(models, get_engine(engine, timeout) if isinstance(engine, str) else engine)
+    chosen, reason = choose_engine(engine, models, timeout) if isinstance(engine, str) else (engine, "")
+    return replace(solve_models(models, chosen, average_gain=average_gain), engine_reason=reason)
 
 
 def solve_models(
-    models: list[Model], engine: Engine, workers: int = 1, progress: Callable[[int, int, str], None] | None = None
+    models: Sequence[Model],
+    engine: Engine,
+    workers: int = 1,
+    progress: Progress | None = None,
+    *,
+    average_gain: bool = False,
 ) -> Response:
-    jobs = list(_jobs(models))
-    solutions: list[Solution] = []
-    with ThreadPoolExecutor(workers) as pool:
-        parts = pool.map(lambda job: solve_model(job[0], engine, first_case=job[1]), jobs)
-        for done, part in enumerate(parts, 1):
-            solutions += part
-            if progress:
-                progress(done, len(jobs), f"solved {part[-1].mhz:g} MHz")
+    solutions, tests = _run(list(_jobs(models, with_tests=average_gain)), engine, workers, progress)
+    averages = {(test.case, test.mhz): testing.average_gain(test) for test in tests}
+    solutions = [replace(each, average_gain=averages.get((each.case, each.mhz), math.nan)) for each in solutions]
+    return Response(tuple(solutions), engine.name, warnings_about(models, engine, solutions, tests))
 
-    warnings = [warning for model in models for warning in (*model.warnings, *doubts(model, engine.thick_wire))]
+
+def solutions_of(models: Sequence[Model], engine: Engine, *, workers: int = 1) -> list[Solution]:
+    """The bare solutions, with no test and no warnings."""
+    solutions, _ = _run(list(_jobs(models, with_tests=False)), engine, workers, None)
+    return solutions
+
+
+def warnings_about(
+    models: Sequence[Model], engine: Engine, solutions: Sequence[Solution] = (), tests: Sequence[Solution] = ()
+) -> tuple[str, ...]:
+    """All reasons to doubt these solutions, the gravest first. `tests` are those of the average gain."""
+    doubts = [*_impossible_powers(solutions, tests), *testing.doubts_from_tests(tests)]
+    for model in models:
+        doubts += [*known_faults(engine, model), *model.doubts, *doubts_about(model)]
+    grave = [doubt for doubt in doubts if doubt.gravity < Gravity.READING]
+    others = [doubt for doubt in doubts if doubt.gravity >= Gravity.READING]
+    first = models[0]
+    return (*worded(first.name, grave), *first.reader_warnings, *worded(first.name, others))
+
+
+def _impossible_powers(solutions: Sequence[Solution], tests: Sequence[Solution]) -> Iterator[Doubt]:
+    explained = any(test.efficiency < 0 for test in tests)
     for solution in solutions:
         if solution.sources and solution.input_power <= 0:
-            cause = "the sources deliver no power, which no real antenna does: the model is unsound"
-            warnings.append(f"{models[0].name}: at {solution.mhz:g} MHz {cause}")
-            break
-    return Response(tuple(solutions), engine.name, tuple(dict.fromkeys(warnings)))
+            fault = "the sources deliver no power"
+        elif solution.efficiency < 0 and not explained:
+            fault = "the efficiency is negative"
+        else:
+            continue
+        cause = f"at {solution.mhz:g} MHz {fault}, which no real antenna can show: the model is unsound"
+        yield Doubt(Gravity.MEASURED, cause)
 
 
-def _jobs(models: list[Model]) -> Iterator[tuple[Model, int]]:
-    """Models with the number of their first case. A costly one goes a frequency at a time, to be shared out."""
+class _Job(NamedTuple):
+    """One run of the engine."""
+
+    model: Model
+    first_case: int  # its number
+    tests: list[tuple[int, Case]]  # of the average gain, each with the number of the case that it tests
+
+
+def _jobs(models: Sequence[Model], with_tests: bool) -> Iterator[_Job]:
+    """A costly model goes a frequency at a time, which can be shared out and followed."""
     first_case = 1
     for model in models:
+        numbered = list(enumerate(model.cases, first_case))
+        tests = {
+            (number, mhz): (number, testing.sphere_case(model, case, mhz))
+            for number, case in numbered
+            if with_tests and case.segment_sources
+            for mhz in testing.sampled_frequencies(case)
+        }
         if time_limit(model, None) < COSTLY_SECONDS:
-            yield model, first_case
+            yield _Job(model, first_case, list(tests.values()))
         else:
-            for number, case in enumerate(model.cases, first_case):
+            for number, case in numbered:
                 for mhz in case.frequencies:
-                    yield replace(model, cases=(replace(case, sweep=single_frequency(mhz)),)), number
+                    single = replace(model, cases=(replace(case, sweep=single_frequency(mhz)),))
+                    yield _Job(single, number, [tests.pop((number, mhz))] if (number, mhz) in tests else [])
         first_case += len(model.cases)
+
+
+def _run(
+    jobs: list[_Job], engine: Engine, workers: int, progress: Progress | None
+) -> tuple[list[Solution], list[Solution]]:
+    """The solutions, and those of the tests."""
+
+    def run(job: _Job) -> list[Solution]:
+        # The tests go in the same run, so that one can use the matrix that is already factored.
+        cases = (*job.model.cases, *(case for _, case in job.tests))
+        return solve_model(replace(job.model, cases=cases), engine, job.first_case)
+
+    solutions: list[Solution] = []
+    tests: list[Solution] = []
+    with ThreadPoolExecutor(workers) as pool:
+        for done, (job, solved) in enumerate(zip(jobs, pool.map(run, jobs), strict=True), 1):
+            asked_for = len(solved) - len(job.tests)
+            solutions += solved[:asked_for]
+            tests += [
+                replace(test, case=number) for (number, _), test in zip(job.tests, solved[asked_for:], strict=True)
+            ]
+            if progress:
+                progress(done, len(jobs), f"solved {solutions[-1].mhz:g} MHz")
+    return solutions, tests
 
 
 def solve_model(model: Model, engine: Engine, first_case: int = 1) -> list[Solution]:
@@ -80,22 +163,14 @@ def solve_model(model: Model, engine: Engine, first_case: int = 1) -> list[Solut
 def as_deck_names_it(solution: Solution, model: Model, case: Case) -> Solution:
     """Sources in the order and by the numbers of their EX cards, and no directions under the ground."""
     by_segment = {source.segment - 1: source for source in solution.sources}
-    current_feeds = dict(case.current_feeds)
     sources = []
     for card in case.segment_sources:
         source = by_segment[model.structure.segment(card.place)]
-        if feed := current_feeds.get(card.place.tag):  # its stand-in sees the inverse of the feed's Z
-            impedance = 1 / source.impedance if source.impedance else complex(math.inf)
-            sources.append(Source(*feed.place, impedance, feed.drive, source.power))
-        else:
+        if (feed := case.feed_of(card)) is card:
             sources.append(Source(*card.place, source.impedance, source.current, source.power))
+        else:
+            sources.append(source.behind_gyrator(*feed.place, volts=card.drive, amperes=feed.drive))
     pattern = solution.pattern
     if case.has_ground:
         pattern = pattern[np.cos(np.radians(pattern.theta)) > -2e-4]
-    return replace(solution, sources=tuple(sources), pattern=pattern)
-
-
-def plain_deck(models: list[Model], comments: tuple[str, ...] = ()) -> str:
-    """The models as one deck that any NEC-2 reads."""
-    *earlier, last = (write_cards(model.cards(), comments) for model in models)
-    return "".join(deck.removesuffix("EN\n") + "NX\n" for deck in earlier) + last
+    return replace(solution, sources=tuple(sources), pattern=pattern, over_ground=case.has_ground)

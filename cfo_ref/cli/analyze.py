@@ -6,8 +6,10 @@ cfo-ref analyze yagi3.nec --set L1=1020mm --out yagi3
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cfo_ref.analysis.facts import frequency_facts
 from cfo_ref.analysis.files import FILES, write_analysis
@@ -15,7 +17,8 @@ from cfo_ref.cli import console, options
 from cfo_ref.errors import InputError
 from cfo_ref.files import make_folder
 from necio import limits
-from necio.engines import get_engine
+from necio.cards import Deck
+from necio.engines import choose_engine
 from necio.errors import DeckError
 from necio.files import read_text
 from necio.listing import is_listing, parse_listing
@@ -23,7 +26,9 @@ from necio.model import Model
 from necio.model.patterns import with_default_pattern
 from necio.model.preparing import at_frequency, prepare
 from necio.reader import parse_template
+from necio.response import Response
 from necio.solving import solve_models
+from necio.verification import Check, disagreements, verify
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,39 +36,87 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_deck_options(parser)
     parser.add_argument("--mhz", type=options.positive, metavar="F", help="solve at this one frequency instead")
     parser.add_argument("--all-around", action="store_true", help="a pattern over all directions, not the deck's")
+    text = "solve again with the other engine and with finer segments, and say how far the results move"
+    parser.add_argument("--verify", action="store_true", help=text)
+    parser.add_argument("--no-average-gain", action="store_true", help="skip the average gain test")
     options.add_engine(parser)
     options.add_workers(parser)
     options.add_out(parser, "write plots, CSV, Touchstone and the plain NEC-2 deck here")
 
 
+class _Analysis(NamedTuple):
+    response: Response
+    models: Sequence[Model] = ()  # a listing has none
+    comments: tuple[str, ...] = ()
+    checks: Sequence[Check] = ()
+
+
 def run(arguments: Namespace) -> int:
     name, text, encoding = read_text(arguments.file, limits.LISTING_BYTES, DeckError)
-    models: list[Model] = []
-    comments: tuple[str, ...] = ()
-    if not is_listing(text):
-        deck = parse_template(name, text, encoding).expand(options.symbol_values(arguments))
-        deck, comments = at_frequency(deck, arguments.mhz) if arguments.mhz else deck, deck.comments
-        models = [with_default_pattern(model, always=arguments.all_around) for model in prepare(deck)]
-    elif arguments.set or arguments.mhz or arguments.all_around:
-        raise InputError(f"{name} is a listing, and --set, --mhz and --all-around apply only to decks")
-    folder = arguments.out and make_folder(arguments.out, arguments.file, FILES)
-    engine = get_engine(arguments.engine, arguments.timeout) if models else None
-    with console.progress() as progress:
-        response = solve_models(models, engine, arguments.workers, progress) if engine else parse_listing(text, name)
-
-    console.warn(response.warnings)
-    if folder:
-        write_analysis(folder, arguments.file.name, response, arguments.z0, models, comments)
-    frequencies = frequency_facts(response, arguments.z0)
-    if arguments.json:
-        facts = {"engine": response.engine, "z0": arguments.z0, "warnings": response.warnings}
-        console.print_json({**facts, "frequencies": frequencies})
+    if is_listing(text):
+        analysis = _read(name, text, arguments)
     else:
-        _print_table(frequencies)
+        analysis = _solve(parse_template(name, text, encoding).expand(options.symbol_values(arguments)), arguments)
+
+    response = analysis.response
+    console.warn(response.warnings)
+    if arguments.out:
+        folder = make_folder(arguments.out, arguments.file, FILES)
+        write_analysis(folder, arguments.file.name, response, arguments.z0, list(analysis.models), analysis.comments)
+    if arguments.json:
+        console.print_json(_facts(analysis, arguments))
+    else:
+        _print_table(frequency_facts(response, arguments.z0))
         print()
-        more = {"written to": folder} if folder else {}
-        console.print_facts({"engine": response.engine, "Z0": f"{arguments.z0:g} ohms", **more})
+        console.print_facts(_closing_lines(analysis, arguments))
     return 0
+
+
+def _read(name: str, text: str, arguments: Namespace) -> _Analysis:
+    if arguments.set or arguments.mhz or arguments.all_around or arguments.verify:
+        raise InputError(f"{name} is a listing, and --set, --mhz, --all-around and --verify apply only to decks")
+    return _Analysis(parse_listing(text, name))
+
+
+def _solve(deck: Deck, arguments: Namespace) -> _Analysis:
+    if arguments.mhz:
+        deck = at_frequency(deck, arguments.mhz)
+    models = [with_default_pattern(model, always=arguments.all_around) for model in prepare(deck)]
+    if arguments.out:  # a fault of the folder should cost no solve
+        make_folder(arguments.out, arguments.file, FILES)
+    engine, reason = choose_engine(arguments.engine, models, arguments.timeout)
+    checks = []
+    with console.progress() as progress:
+        response = solve_models(models, engine, arguments.workers, progress, average_gain=not arguments.no_average_gain)
+        if arguments.verify:
+            progress(0, 1, "verifying")
+            checks = verify(models, engine, workers=arguments.workers, may_switch=arguments.engine == "auto")
+    warnings = (*disagreements(deck.name, checks), *response.warnings)
+    return _Analysis(replace(response, warnings=warnings, engine_reason=reason), models, deck.comments, checks)
+
+
+def _facts(analysis: _Analysis, arguments: Namespace) -> dict[str, Any]:
+    response = analysis.response
+    facts = {
+        "engine": response.engine,
+        "engine_reason": response.engine_reason,
+        "z0": arguments.z0,
+        "warnings": response.warnings,
+        "frequencies": frequency_facts(response, arguments.z0),
+    }
+    if arguments.verify:
+        facts["verify"] = [asdict(check) for check in analysis.checks]
+    return facts
+
+
+def _closing_lines(analysis: _Analysis, arguments: Namespace) -> dict[str, object]:
+    engine, reason = analysis.response.engine, analysis.response.engine_reason
+    lines: dict[str, object] = {"engine": f"{engine}: {reason}" if reason else engine, "Z0": f"{arguments.z0:g} ohms"}
+    for check in analysis.checks:
+        lines[check.name] = check.outcome
+    if arguments.out:
+        lines["written to"] = arguments.out
+    return lines
 
 
 def _print_table(frequencies: list[dict[str, Any]]) -> None:

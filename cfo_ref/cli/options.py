@@ -34,7 +34,8 @@ def count(text: str) -> int:
 
 
 def add_engine(parser: ArgumentParser) -> None:
-    parser.add_argument("--engine", choices=ENGINES, default="auto", help="auto takes nec2c if it is on PATH")
+    text = "auto takes nec2c if it is on PATH, unless your model needs the embedded engine"
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help=text)
     text = "the limit for one engine run (default: by the model's size)"
     parser.add_argument("--timeout", type=positive, metavar="SECONDS", help=text)
 

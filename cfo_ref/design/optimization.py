@@ -19,8 +19,8 @@ from cfo_ref.search.task import BudgetSpent
 from necio.errors import DeckError, EngineError
 from necio.model import Model
 from necio.model.patterns import with_default_pattern
-from necio.model.warnings import doubts
 from necio.response import Response
+from necio.solving import warnings_about
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def optimize(
         with suppress(DeckError, EngineError):
             before = _solve_directly(trials, family.start)
     all_around = _solve(solver, with_default_pattern(best.model, always=True))
-    warnings = [*best.model.warnings, *doubts(best.model, solver.engine.thick_wire)]
+    warnings = list(warnings_about([best.model], solver.engine))
     warnings += cautions.before_search(family, objective)
     warnings += cautions.after_search(trials, winner, best.objective)
     return Optimization(

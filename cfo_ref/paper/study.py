@@ -107,7 +107,9 @@ def _designs(monopole: Monopole) -> tuple[dict[int, Response], dict[int, float]]
     _, end, _, *controls = parse_deck(loaded_mono_cards(0, 1)).cards
     loads = [Load.new(tag=1, first=n, last=n, resistance=ohms) for n, ohms in enumerate(FOURTEEN_RESISTORS, 1)]
     bare = Deck((Wire.new(tag=1, segments=14, end=(0, 0, 10.668), radius=0.0254), end, *controls), name="Figure 11")
-    direct[12] = solve(replace(bare, cards=(*bare.cards[:2], *loads, *controls)), engine=monopole.engine)
+    direct[12] = solve(
+        replace(bare, cards=(*bare.cards[:2], *loads, *controls)), engine=monopole.engine, average_gain=False
+    )
     by_ports[12] = Ports(prepare(bare)[0], range(14), monopole.engine).solutions(loads)
 
     def error(number: int) -> float:

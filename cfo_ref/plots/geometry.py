@@ -15,8 +15,7 @@ from necio.model.sampling import antenna_itself, corners
 def draw_geometry(path: Path, title: str, model: Model) -> None:
     structure, case = model.structure, model.cases[0]
     shown = antenna_itself(model)
-    feeds = dict(case.current_feeds)
-    fed = [structure.segment(feeds.get(card.place.tag, card).place) for card in case.segment_sources]
+    fed = [structure.segment(case.feed_of(card).place) for card in case.segment_sources]
     loaded = [segment for card in case.loads if card.is_lumped for segment in structure.loaded_by(card)]
 
     with figure(path, title, 7, 6.5) as drawing:

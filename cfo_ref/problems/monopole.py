@@ -86,7 +86,9 @@ class Monopole:
         return NecData(*(column[index] for column in data))
 
     def solve_directly(self, resistance: float, segment: int) -> Response:
-        return solve(parse_deck(loaded_mono_cards(resistance, segment), "LD_MONO"), engine=self.engine)
+        return solve(
+            parse_deck(loaded_mono_cards(resistance, segment), "LD_MONO"), engine=self.engine, average_gain=False
+        )
 
     def fitness(self, points: Array, real: Arithmetic, options: Options) -> Array:
         """A point that a NaN or an overflow has spoiled is a failed design, as its deck would be."""

@@ -36,6 +36,7 @@ class Layout(NamedTuple):
     ints: int  # the leading fields that hold whole numbers
     needed: int  # fields before which no comment can start
     used: int  # fields that are read
+    extended: int  # with those of other programs, which are read only where they cannot be a comment
     spans: dict[str, range]  # each name's positions
     tag_of_segment: dict[int, int]  # the position of each segment number, and of the tag that it counts along
 
@@ -61,17 +62,21 @@ class Card:
 
     mnemonic: ClassVar[str]
     integer_fields: ClassVar[int] = 4
-    layout: ClassVar[Layout] = Layout(4, 0, 0, {}, {})
+    layout: ClassVar[Layout] = Layout(4, 0, 0, 0, {}, {})
 
     def __new__(cls, name: str = "", *_: Any, **__: Any) -> Any:
         return object.__new__(CARD_TYPES.get(name, cls))
 
-    def __init_subclass__(cls, name: str = "", needs: str = "", read: bool = True) -> None:
-        """Turn the annotations into fields. A card as typed must go on at least to the field `needs`."""
+    def __init_subclass__(cls, name: str = "", needs: str = "", extension: str = "", read: bool = True) -> None:
+        """Turn the annotations into fields.
+
+        A card as typed must go on at least to the field `needs`. Those from `extension` on are not NEC-2's.
+        """
         if name:
             cls.mnemonic = name
-            cls.layout = _lay_out(cls, needs, read)
             CARD_TYPES[name] = cls
+        if inspect.get_annotations(cls):
+            cls.layout = _lay_out(cls, needs=needs, extension=extension, read=read)
 
     @classmethod
     def of(cls, name: str, *fields: Any, line: int = 0) -> Card:
@@ -100,6 +105,10 @@ class Card:
 
     def changed(self, index: int, value: Any) -> Card:
         return Card(self.name, (*self.fields[:index], value, *self.fields[index + 1 :]), self.line)
+
+    def without_extension(self) -> Self:
+        """With NEC-2's own fields alone."""
+        return type(self)(self.name, (*self.used_fields, *[0] * (FIELDS - self.layout.used)), self.line)
 
     @property
     def used_fields(self) -> tuple[Any, ...]:
@@ -148,7 +157,7 @@ _WIDTHS = {"Point": 3, "Place": 2, "complex": 2}
 _REAL_TYPES = ("float", "Point", "complex")
 
 
-def _lay_out(card_type: type[Card], needs: str, read: bool) -> Layout:
+def _lay_out(card_type: type[Card], *, needs: str, extension: str, read: bool) -> Layout:
     """Give each annotated name the next free fields, and a property. Reals start after the integer fields."""
     spans: dict[str, range] = {}
     tag_of_segment = {}
@@ -165,7 +174,9 @@ def _lay_out(card_type: type[Card], needs: str, read: bool) -> Layout:
             tag_of_segment[position] = spans["tag"].start
         position = spans[name].stop
     needed = spans[needs].stop if needs else 0
-    return Layout(card_type.integer_fields, needed, position if read else 0, spans, tag_of_segment)
+    extended = position if read else 0
+    used = spans[extension].start if extension else extended
+    return Layout(card_type.integer_fields, needed, used, extended, spans, tag_of_segment)
 
 
 def _getter(annotation: str, declared_type: Any, at: int) -> Callable[[Card], Any]:
@@ -178,4 +189,6 @@ def _getter(annotation: str, declared_type: Any, at: int) -> Callable[[Card], An
     if isinstance(declared_type, type) and issubclass(declared_type, IntEnum):
         kinds = {int(kind): kind for kind in declared_type}
         return lambda card: kinds.get(card.fields[at], card.fields[at])  # an unknown number stays, to be refused
+    if at >= FIELDS:
+        return lambda card: card.fields[at] if at < len(card.fields) else 0
     return lambda card: card.fields[at]

@@ -24,7 +24,7 @@ class Deck:
         return write_cards(self.cards, self.comments)
 
 
-def write_cards(cards: Iterable[Card], comments: Iterable[str] = ()) -> str:
+def write_cards(cards: Iterable[Card | str], comments: Iterable[str] = ()) -> str:
     return "\n".join([*_comment_cards(comments), "CE", *map(str, cards), "EN", ""])
 
 

@@ -50,12 +50,15 @@ class Helix(GeometryCard, name="GH", needs="radius"):
     radius: float
 
 
-class Move(GeometryCard, name="GM", needs="rotation"):
+class Move(GeometryCard, name="GM", needs="rotation", extension="first_segment"):
     tag_step: int
     copies: int  # 0 moves the original
     rotation: Point  # about x, then y, then z
     shift: Point
     first_tag: float  # 4nec2 writes a range of tags as 3.007
+    first_segment: float  # these three are NEC-4's, which moves a range of segments
+    last_tag: float
+    last_segment: float
 
 
 class Revolve(GeometryCard, name="GR", needs="sections"):
@@ -174,7 +177,7 @@ class LoadKind(IntEnum):
     INSULATION = 7  # 4nec2's
 
 
-class Load(Card, name="LD", needs="resistance"):
+class Load(Card, name="LD", needs="resistance", extension="trap_mhz"):
     kind: LoadKind
     tag: int
     first: Segment  # 0 for the whole tag
@@ -182,6 +185,7 @@ class Load(Card, name="LD", needs="resistance"):
     resistance: float
     inductance: float
     capacitance: float
+    trap_mhz: float  # 4nec2's: where a trap's Q was measured
 
     # What the other kinds keep in those three fields.
     reactance = property(lambda load: load.inductance)
@@ -251,6 +255,18 @@ class Ground(Card, name="GN", needs="kind"):
     radial_radius = property(lambda ground: ground.second_conductivity)
 
     @property
+    def second_medium(self) -> SecondMedium | None:
+        if self.radials or not self.second_permittivity:
+            return None
+        return SecondMedium.new(
+            permittivity=self.second_permittivity,
+            conductivity=self.second_conductivity,
+            distance=self.second_distance,
+            depth=self.second_depth,
+            line=self.line,
+        )
+
+    @property
     def is_real(self) -> bool:
         return self.kind in (GroundKind.REFLECTION, GroundKind.SOMMERFELD, GroundKind.MININEC)
 
@@ -290,6 +306,23 @@ class FarField(Card, name="RP", needs="phi"):
     @property
     def points(self) -> int:
         return self.thetas * self.phis
+
+
+class NearField(Card, name="NE"):
+    """Only its size is read, to tell whether it asks for anything."""
+
+    coordinates: int
+    x_points: int
+    y_points: int
+    z_points: int
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.x_points or self.y_points or self.z_points)
+
+
+class NearMagneticField(NearField, name="NH"):
+    pass
 
 
 class Cuts(IntEnum):
@@ -335,5 +368,5 @@ class PrintCurrents(Card, name="PT", read=False):
 
 
 # Their fields are never read: they change no impedance or gain, or they would touch a file.
-FIELDLESS = ("CP", "EN", "GF", "NE", "NH", "NX", "PL", "PQ", "WG", "XT", "Z0", "ZO")
+FIELDLESS = ("CP", "EN", "GF", "NX", "PL", "PQ", "WG", "XT", "Z0", "ZO")
 LATER_NEC = ("CW", "IS", "JN", "LE", "LH", "MX", "NL", "OM", "PS", "QM", "QP", "UM", "VC")

@@ -21,7 +21,7 @@ class Engine(Protocol):
     def run(self, model: Model, *, for_ports: bool = False) -> list[Solution]:
         """One solution for each frequency of each case. Sources have absolute segment numbers.
 
-        `for_ports` also asks for the cases' currents and the far fields.
+        `for_ports` also asks for the cases' currents.
         """
 
 

@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from necio.cards import SourceKind
 from necio.engines.base import time_limit
 from necio.engines.children import ask_child
-from necio.engines.pynec_calls import pynec_calls
+from necio.engines.pynec_calls import Call, joins_a_missing_ground, pynec_calls
 from necio.errors import EngineError
 from necio.model import Case, Model
 from necio.model.circuits import load_impedances
+from necio.model.contacts import Contacts, lines_of
 from necio.model.patterns import directions
+from necio.model.symmetry import with_copies
 from necio.response import Array, Pattern, Solution, Source
 
 
@@ -29,12 +32,43 @@ class Embedded:
     def version(self) -> str:
         return f"PyNEC {metadata.version('PyNEC')}"
 
+    def refusal(self, model: Model) -> str:
+        """Why it would not take the model, or nothing. This costs no solve."""
+        building, controls = pynec_calls(model)
+        try:
+            self._ask(model, building, controls[:1])
+        except EngineError as error:
+            return str(error)
+        return ""
+
+    def _ask(self, model: Model, building: list[Call], controls: list[Call]) -> list[dict[str, Any]]:
+        if joins_a_missing_ground(model):
+            cause = "GE 1 joins a wire to the ground, and no ground is in force"
+            raise EngineError(f"{model.name}: the embedded engine refused the model: {cause}")
+        answer = ask_child((building, controls), time_limit(model, self.timeout))
+        if not isinstance(answer, str):
+            return list(answer)
+        if "Unknown exception" in answer:  # all that PyNEC passes on of nec2++'s own errors
+            answer = answer.replace("Unknown exception", _likely_cause(model))
+        raise EngineError(f"{model.name}: the embedded engine {answer}")
+
     def run(self, model: Model, *, for_ports: bool = False) -> list[Solution]:
-        answer = ask_child(pynec_calls(model), time_limit(model, self.timeout))
-        if isinstance(answer, str):
-            raise EngineError(f"{model.name}: the embedded engine {answer}")
+        answer = self._ask(model, *pynec_calls(model))
         wanted = [(case, mhz) for case in model.cases for mhz in case.frequencies]
         return [_solution(model, case, mhz, raw) for (case, mhz), raw in zip(wanted, answer, strict=True)]
+
+
+def _likely_cause(model: Model) -> str:
+    structure = model.structure
+    if structure.unknowns == 1:
+        return "it needs more than one segment; nec2c does not"
+    contacts = Contacts(structure)
+    for pairs in (contacts.overlaps, contacts.crossings):
+        if len(pairs):
+            first, second = lines_of(structure, pairs)[0]
+            wires = f"segments of line {first}" if first == second else f"the wires of line {first} and line {second}"
+            return f"{wires} cross or overlap; part them, or use nec2c"
+    return "PyNEC does not say why; nec2c may take it"
 
 
 def _solution(model: Model, case: Case, mhz: float, raw: dict[str, Any]) -> Solution:
@@ -48,20 +82,20 @@ def _solution(model: Model, case: Case, mhz: float, raw: dict[str, Any]) -> Solu
     if not (np.isfinite([source.impedance for source in sources]).all() and np.isfinite(pattern.gain).all()):
         raise EngineError(f"{model.name}: the embedded engine gave NaN at {mhz:g} MHz")
     currents: Array = raw["currents"]
-    resistance = load_impedances(case.loads, np.array([mhz]), model.structure)[0].real
-    efficiency = _efficiency(sources, currents, resistance, raw["network_volts"])
+    resistance = load_impedances(with_copies(case.loads, model.structure), np.array([mhz]), model.structure)[0].real
+    lost = float(resistance @ abs(currents) ** 2 / 2)
+    supplied = sum(source.power for source in sources)
+    delivered = _delivered(model, case, sources, raw)
+    efficiency = 100 * (delivered - lost) / supplied if supplied else math.nan  # PyNEC does not hand it out
     wanted_currents = {segment: complex(currents[segment]) for segment in case.currents}
     return Solution(mhz, sources, efficiency, pattern, currents=wanted_currents)
 
 
-def _efficiency(
-    sources: tuple[Source, ...], currents: Array, resistance: Array, network_volts: dict[int, complex]
-) -> float:
-    """NEC's power budget, which PyNEC does not hand out. `network_volts` is by segment number."""
-    supplied = sum(source.power for source in sources)
-    if not supplied:
-        return math.nan
-    delivered = sum(source.power for source in sources if source.segment not in network_volts)
-    delivered += sum((volts * currents[number - 1].conjugate()).real / 2 for number, volts in network_volts.items())
-    lost = resistance @ abs(currents) ** 2 / 2
-    return float(100 * (delivered - lost) / supplied)
+def _delivered(model: Model, case: Case, sources: tuple[Source, ...], raw: dict[str, Any]) -> float:
+    """The watts that reach the wires, past the networks."""
+    network_volts: dict[int, complex] = raw["network_volts"]  # by segment number
+    through_networks = sum((volts * raw["currents"][n - 1].conjugate()).real / 2 for n, volts in network_volts.items())
+    # A network is across an ordinary source on its segment, but in series with one of EX 5.
+    slopes = [card for card in case.sources if card.kind is SourceKind.SLOPE_VOLTAGE]
+    across = network_volts.keys() - {model.structure.segment(card.place) + 1 for card in slopes}
+    return float(through_networks + sum(source.power for source in sources if source.segment not in across))

@@ -8,7 +8,7 @@ from subprocess import PIPE, Popen, TimeoutExpired
 from necio.cards import write_cards
 from necio.engines.base import describe_exit, time_limit, timed_out
 from necio.errors import EngineError, ListingError
-from necio.listing import parse_listing
+from necio.listing import printed_solutions
 from necio.model import Model
 from necio.response import Solution
 
@@ -35,13 +35,13 @@ class Nec2c:
             reason = f": {last_words!r}" if last_words else " and wrote no listing"
             raise EngineError(f"{model.name}: nec2c {describe_exit(status)}{reason}")
         try:
-            solutions = parse_listing(listing, "nec2c's listing", for_ports=for_ports).solutions
+            solutions = printed_solutions(listing, "nec2c's listing", with_currents=for_ports)
         except ListingError as cause:
             raise EngineError(f"{model.name}: {cause}") from None
         wanted = [len(case.segment_sources) for case in model.cases for _ in range(case.sweep.count)]
         if [len(solution.sources) for solution in solutions] != wanted:
             raise EngineError(f"{model.name}: nec2c's listing lacks some of the {len(wanted)} solutions asked for")
-        return list(solutions)
+        return solutions
 
     def _call(self, arguments: list[str], deck: str, seconds: float) -> tuple[int, str, str]:
         """Its exit status, its output, and its complaints."""

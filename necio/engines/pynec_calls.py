@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -16,6 +17,7 @@ from necio.cards import (
     Execute,
     FarField,
     Ground,
+    GroundContact,
     Helix,
     InteractionRange,
     Kernel,
@@ -37,6 +39,7 @@ from necio.cards import (
 )
 from necio.model import Model
 from necio.model.shapes import helix_points
+from necio.model.symmetry import with_copies, without_symmetry
 
 # nec2++'s speed of light over NEC-2's. Scaling frequencies by it gives NEC-2's wavelengths,
 # and scaling inductances and capacitances back keeps their reactances.
@@ -48,12 +51,28 @@ Call: TypeAlias = tuple[Any, ...]  # a method's name, then its arguments
 
 
 def pynec_calls(model: Model) -> tuple[list[Call], list[Call]]:
-    """The calls on PyNEC's geometry, and then those on its context."""
+    """The calls on PyNEC's geometry, and then those on its context, of which the first completes the geometry."""
+    model = _in_terms_of_nec2pp(model)
     building = [call for card, follower in pairwise(model.geometry) for call in _building(card, follower)]
-    if len(model.structure.patches):
-        building.append(("gx_card", 0, 0))  # forgets the symmetry, which nec2++ gets wrong for patches mirrored twice
     controls = [call for card in model.cards(sweeps=False) if (call := _control(card))]
     return building, controls
+
+
+def joins_a_missing_ground(model: Model) -> bool:
+    if model.end_of_geometry.contact is not GroundContact.JOINED or all(case.has_ground for case in model.cases):
+        return False
+    return bool(model.structure.on_ground.any())
+
+
+def _in_terms_of_nec2pp(model: Model) -> Model:
+    """nec2++ refuses GE 1 and GE -1 in free space. It keeps a symmetry when NEC-2 would not, and the reverse."""
+    structure = model.structure
+    if model.end_of_geometry.contact and not all(case.has_ground for case in model.cases):
+        return without_symmetry(replace(model, geometry=(*model.geometry[:-1], EndOfGeometry.new())))
+    if structure.symmetry.sections == 1 or len(structure.patches):  # it gets patches wrong that are mirrored twice
+        return without_symmetry(model)
+    cases = tuple(replace(case, loads=with_copies(case.loads, structure)) for case in model.cases)
+    return replace(model, cases=cases)
 
 
 def _building(card: Card, follower: Card) -> Iterator[Call]:

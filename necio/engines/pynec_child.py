@@ -13,11 +13,6 @@ from typing import Any
 
 import numpy as np
 
-UNEXPLAINED = (
-    "PyNEC does not say why. Unlike nec2c, it takes no wires that cross or lie inside one another, "
-    "no structure of a single segment, and no GE 1 without a ground"
-)
-
 
 def solve(building: list[tuple[Any, ...]], controls: list[tuple[Any, ...]]) -> list[dict[str, Any]]:
     """One result for each execution that follows a group of sources."""
@@ -73,7 +68,7 @@ def main() -> None:
         try:
             answer: Any = solve(building, controls)
         except Exception as error:
-            answer = f"refused the model: {str(error).replace('Unknown exception', UNEXPLAINED)}"
+            answer = f"refused the model: {error}"
         pickle.dump(answer, replies)
         replies.flush()
 

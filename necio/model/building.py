@@ -26,7 +26,7 @@ from necio.cards import (
 )
 from necio.model.faults import CardError
 from necio.model.shapes import arc_points, helix_points, patch_corners, rotation, straight_segments, tapered_points
-from necio.model.structure import Structure
+from necio.model.structure import Structure, Symmetry
 from necio.reader.symbols import nearest
 from necio.response import Array
 
@@ -39,7 +39,15 @@ def build_structure(cards: Sequence[Card]) -> tuple[Structure, list[Card]]:
     while builder.unread:
         builder.read_next()
     builder.gather()
-    return Structure(builder.ends, builder.radius, builder.tag, builder.origin, builder.patches), builder.cards
+    structure = Structure(
+        ends=builder.ends,
+        radius=builder.radius,
+        tag=builder.tag,
+        origin=builder.origin,
+        patches=builder.patches,
+        symmetry=builder.symmetry,
+    )
+    return structure, builder.cards
 
 
 class _Segments(NamedTuple):
@@ -59,6 +67,7 @@ class _Builder:
         self.tag = np.empty(0, int)
         self.origin = np.empty(0, object)
         self.patches = np.empty((0, 4, 3))
+        self.symmetry = Symmetry()
         self.pending: list[_Segments] = []  # joined late, to keep reading linear
         self.straight: list[Wire] = []  # cut into segments together, which is much faster
 
@@ -76,7 +85,9 @@ class _Builder:
             self.transform(card)
 
     def grow(self, card: Card, count: int) -> None:
+        """Anything that is added ends a symmetry."""
         self.size += count
+        self.symmetry = Symmetry()
         if self.size > limits.SEGMENTS:
             raise CardError(card, f"this makes {self.size} segments, more than the limit of {limits.SEGMENTS}")
 
@@ -91,7 +102,8 @@ class _Builder:
 
     def add_wire(self, card: Wire | Arc | Helix) -> None:
         if card.segments < 1:
-            raise CardError(card, "a wire needs at least one segment")
+            advice = "if the deck relies on 4nec2's auto-segmentation, give each wire its count, some 20 a wavelength"
+            raise CardError(card, f"a wire needs at least one segment: {advice}")
         if card.tag < 0:
             raise CardError(card, "the tag is negative")
         self.grow(card, card.segments)
@@ -165,7 +177,7 @@ class _Builder:
 
     def transform(self, card: Card) -> None:
         self.gather()
-        self.cards.append(card)
+        self.cards.append(card.without_extension())
         match card:
             case Move():
                 self.move(card)
@@ -179,23 +191,48 @@ class _Builder:
             raise CardError(card, f"a coordinate is larger than the limit of {limits.MAGNITUDE:g}")
 
     def move(self, card: Move) -> None:
-        first_tag, last_tag = divmod(nearest(card.first_tag * 1000), 1000)
-        starts = np.flatnonzero(self.tag == first_tag) if first_tag else [0]
         if card.copies < 0:
             raise CardError(card, "the number of copies is negative")
-        if not self.size or not len(starts):
-            raise CardError(card, f"no wire so far has tag {first_tag}")
-        which = self.between(card, first_tag, last_tag) if last_tag else np.arange(starts[0], len(self.tag))
+        which, is_plain = self.moved_by(card)
         matrix, shift = rotation(*card.rotation), np.array(card.shift, float)
-        self.grow(card, card.copies * (len(which) + len(self.patches)))
         if card.copies:
+            self.grow(card, card.copies * (len(which) + len(self.patches)))
             self.copy(which, matrix, shift, tag_step=card.tag_step, times=card.copies)
         else:
             self.ends[which] = self.ends[which] @ matrix.T + shift
             self.patches = self.patches @ matrix.T + shift
             self.tag[which] = _stepped(self.tag[which], card.tag_step)
-        if last_tag:
+            self.symmetry = _moved(self.symmetry, card) if len(which) == len(self.tag) else Symmetry()
+        if not is_plain:
             self.write_out_wires(card)
+
+    def moved_by(self, card: Move) -> tuple[Array, bool]:
+        """The segments, and whether NEC-2 would take the same: all from the first of a tag on."""
+        first_tag, last_tag = divmod(nearest(card.first_tag * 1000), 1000)
+        starts = np.flatnonzero(self.tag == first_tag) if first_tag else [0]
+        if not self.size or not len(starts):
+            raise CardError(card, f"no wire so far has tag {first_tag}")
+        if last_tag:
+            return self.between(card, first_tag, last_tag), False
+        onward = np.arange(starts[0], len(self.tag))
+        if not (card.first_segment or card.last_tag or card.last_segment):
+            return onward, True
+
+        first = self.end_of_range(card, first_tag, nearest(card.first_segment) or 1)
+        last = self.end_of_range(card, nearest(card.last_tag), nearest(card.last_segment))
+        if last < first:
+            raise CardError(card, "NEC-4's range of segments ends before it starts")
+        if last - first + 1 == len(onward):
+            return onward, True
+        self.refuse_patches(card)
+        return np.arange(first, last + 1), False
+
+    def end_of_range(self, card: Move, tag: int, number: int) -> int:
+        """Segment 0 is the tag's last."""
+        segments = np.flatnonzero(self.tag == tag) if tag else self.all_segments()
+        if not len(segments) or not 0 <= number <= len(segments):
+            raise CardError(card, f"NEC-4's range names segment {number} of tag {tag}, and there is none so far")
+        return int(segments[number - 1])
 
     def revolve(self, card: Revolve) -> None:
         if card.sections < 1 or not self.size:
@@ -204,10 +241,12 @@ class _Builder:
         self.grow(card, copies * self.size)
         turn = rotation(0, 0, 360 / card.sections)
         self.copy(self.all_segments(), turn, _NO_SHIFT, tag_step=card.tag_step, times=copies)
+        self.symmetry = Symmetry(card.sections)
 
     def reflect(self, card: Reflect) -> None:
         tag_step = card.tag_step
-        for axis in filter(card.mirrors, (2, 1, 0)):
+        axes = list(filter(card.mirrors, (2, 1, 0)))
+        for axis in axes:
             start, end = self.ends[:, :, axis].T
             in_the_way = (abs(start) + abs(end) <= 1e-5) | (start * end < -1e-6)
             if in_the_way.any():
@@ -217,6 +256,7 @@ class _Builder:
             mirror = np.diag(np.where(np.arange(3) == axis, -1.0, 1.0))
             self.copy(self.all_segments(), mirror, _NO_SHIFT, tag_step=tag_step, times=1)
             tag_step *= 2
+        self.symmetry = Symmetry(2 ** len(axes), mirrors_z=card.mirrors(2))
 
     def scale(self, card: Scale) -> None:
         if card.factor <= 0:
@@ -244,12 +284,16 @@ class _Builder:
         return np.arange(len(self.tag))
 
     def between(self, card: Card, first_tag: int, last_tag: int) -> Array:
+        self.refuse_patches(card)
+        return np.flatnonzero((self.tag >= first_tag) & (self.tag <= last_tag))
+
+    def refuse_patches(self, card: Card) -> None:
         if len(self.patches):
             raise CardError(card, "a range of tags cannot be applied to a structure with patches")
-        return np.flatnonzero((self.tag >= first_tag) & (self.tag <= last_tag))
 
     def write_out_wires(self, card: Card) -> None:
         """NEC-2 has no ranges of tags, so it gets the outcome instead: a card for every segment."""
+        self.symmetry = Symmetry()
         segments = zip(self.tag.tolist(), self.ends.tolist(), self.radius.tolist(), strict=True)
         self.cards = [
             Wire.new(tag=tag, segments=1, start=start, end=end, radius=radius, line=card.line)
@@ -259,6 +303,15 @@ class _Builder:
 
 def _has_corners(card: Patch | PatchGrid) -> bool:
     return isinstance(card, PatchGrid) or card.shape is not PatchShape.ARBITRARY
+
+
+def _moved(symmetry: Symmetry, move: Move) -> Symmetry:
+    about_x, about_y, _ = move.rotation
+    along_x, along_y, _ = move.shift
+    return symmetry._replace(
+        tilted=symmetry.tilted or abs(about_x) + abs(about_y) > 1e-8,
+        off_axis=symmetry.off_axis or bool(along_x or along_y),
+    )
 
 
 def _stepped(tags: Array, step: int) -> Array:

@@ -31,6 +31,12 @@ def load_impedances(loads: Iterable[Load], mhz: Array, structure: Structure, thi
     return impedance
 
 
+def segment_runs(segments: Array) -> list[range]:
+    """Rising segments as runs of neighbours, which one LD card each can name."""
+    runs = np.split(segments, np.flatnonzero(np.diff(segments) != 1) + 1)
+    return [range(run[0], run[-1] + 1) for run in runs if len(run)]
+
+
 def _wire_impedance(conductivity: float, omega: Array, length: Array, radius: Array, thick_wire: bool) -> Array:
     from scipy.special import jve
 

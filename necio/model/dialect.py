@@ -8,6 +8,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import TypeVar
 
+import numpy as np
+
 from necio.cards import (
     Card,
     Excitation,
@@ -25,20 +27,21 @@ from necio.cards import (
 )
 from necio.model.faults import CardError, Warn
 from necio.model.parts import LIGHT_SPEED, Case
-from necio.model.structure import Structure
+from necio.model.structure import NOT_DRAWN, Structure
 
 STAND_IN_TAG = 9901  # of the first current source's wire, and its height in metres
+SPECK = 0.05  # wavelengths: a lone wire this short takes next to no current
 DEFAULT_TRAP_Q = 100
 _CardT = TypeVar("_CardT", bound=Card)
 
 
-def resolve_percents(case: Case, structure: Structure) -> Case:
+def resolve_percents(case: Case, structure: Structure, warn: Warn) -> Case:
     """`50%` is the segment that holds the point half way from end 1."""
 
     def resolved(card: _CardT) -> _CardT:
         if Percent not in map(type, card.fields):
             return card
-        return card.with_segments(lambda place: _segment_number(card, place, structure))
+        return card.with_segments(lambda place: _segment_number(card, place, structure, warn))
 
     return replace(
         case,
@@ -48,14 +51,19 @@ def resolve_percents(case: Case, structure: Structure) -> Case:
     )
 
 
-def _segment_number(card: Card, place: Place, structure: Structure) -> int:
+def _segment_number(card: Card, place: Place, structure: Structure, warn: Warn) -> int:
     percent: float = place.segment
     if not isinstance(percent, Percent):
         return place.segment
     if not 0 <= percent <= 100:
         raise CardError(card, f"the position {percent:g}% is not on the wire")
-    segments_from_start = round(percent * len(structure.tagged(place.tag)) / 100, 9)
-    return max(1, math.ceil(segments_from_start))
+    count = len(structure.tagged(place.tag))
+    segments_from_start = round(percent * count / 100, 9)
+    number = max(1, math.ceil(segments_from_start))
+    if segments_from_start == number < count:
+        between = f"{percent:g}% lies between segments {number} and {number + 1} of {count}"
+        warn(card, f"{between}. The first was taken, and 4nec2 may take the other: give its number instead")
+    return number
 
 
 def to_nec2(cases: list[Case], structure: Structure, warn: Warn) -> tuple[list[Case], list[Wire]]:
@@ -68,6 +76,7 @@ def to_nec2(cases: list[Case], structure: Structure, warn: Warn) -> tuple[list[C
     def plain(case: Case) -> Case:
         loads = tuple(new for load in case.loads for new in _plain_loads(load, mhz, structure, warn))
         case = _without_mininec_ground(replace(case, loads=loads))
+        case = _with_exported_feeds(case, structure, mhz)
         return _without_current_sources(case, first_tag)
 
     return [plain(case) for case in cases], wires
@@ -75,18 +84,24 @@ def to_nec2(cases: list[Case], structure: Structure, warn: Warn) -> tuple[list[C
 
 def _plain_loads(load: Load, mhz: float, structure: Structure, warn: Warn) -> Iterator[Load]:
     if load.kind is LoadKind.TRAP:
-        yield _trap(load, mhz)
+        yield _trap(load, mhz, warn)
     elif load.kind is LoadKind.INSULATION:
         yield from _insulation(load, structure, warn)
     else:
         yield load
 
 
-def _trap(trap: Load, mhz: float) -> Load:
-    """A coil of finite Q, in parallel with a capacitor."""
+def _trap(trap: Load, first_mhz: float, warn: Warn) -> Load:
+    """A coil of finite Q, in parallel with a capacitor. Q holds at the trap's frequency, or else the deck's first."""
     q = trap.trap_q or DEFAULT_TRAP_Q
-    resistance = 2e6 * math.pi * mhz * trap.inductance * (q + 1 / q)
-    return trap.but(kind=LoadKind.PARALLEL, resistance=resistance, inductance=trap.inductance * (1 + 1 / q**2))
+    omega = 2e6 * math.pi * (trap.trap_mhz or first_mhz)
+    if trap.trap_mhz and trap.capacitance and not 0.25 < omega * omega * trap.inductance * trap.capacitance < 4:
+        warn(trap, f"the eighth field, {trap.trap_mhz:g}, was taken as the trap's MHz, but is far from its resonance")
+    return trap.without_extension().but(
+        kind=LoadKind.PARALLEL,
+        resistance=omega * trap.inductance * (q + 1 / q),
+        inductance=trap.inductance * (1 + 1 / q**2),
+    )
 
 
 def _insulation(load: Load, structure: Structure, warn: Warn) -> Iterator[Load]:
@@ -127,7 +142,9 @@ def _current_sources(case: Case) -> list[Excitation]:
 
 def _stand_in_wire(tag: int, height: float, mhz: float) -> Wire:
     half = 5.1e-4 * LIGHT_SPEED / mhz
-    return Wire.new(tag=tag, segments=1, start=(-half, 0, height), end=(half, 0, height), radius=half / 20)
+    return Wire.new(
+        tag=tag, segments=1, start=(-half, 0, height), end=(half, 0, height), radius=half / 20, line=NOT_DRAWN
+    )
 
 
 def _without_current_sources(case: Case, first_tag: int) -> Case:
@@ -142,4 +159,29 @@ def _without_current_sources(case: Case, first_tag: int) -> Case:
         stand_ins[feed] = Excitation.new(place=place, real=-feed.imaginary, imaginary=feed.real, line=feed.line)
         gyrators.append(Network.new(near=place, far=feed.place, y12=1j, line=feed.line))
     sources = tuple(stand_ins.get(source, source) for source in case.sources)
-    return replace(case, sources=sources, networks=(*case.networks, *gyrators), current_feeds=feeds)
+    current_feeds = (*case.current_feeds, *((stand_in.place, feed) for feed, stand_in in stand_ins.items()))
+    return replace(case, sources=sources, networks=(*case.networks, *gyrators), current_feeds=current_feeds)
+
+
+def _with_exported_feeds(case: Case, structure: Structure, mhz: float) -> Case:
+    """Recognise that stand-in where EZNEC, 4nec2 or we have written it out, so that the feed can be reported."""
+    if not any(isinstance(card, Network) and card.is_gyrator for card in case.networks):
+        return case
+    feeds = []
+    for source in (source for source in case.sources if source.kind is SourceKind.VOLTAGE):
+        segment = structure.segment(source.place)
+        match case.networks_at(segment, structure):
+            case [Network() as gyrator] if gyrator.is_gyrator and _is_speck(segment, structure, mhz):
+                place = gyrator.far if structure.segment(gyrator.near) == segment else gyrator.near
+                current = -gyrator.y12 * source.drive
+                feed = source.but(kind=SourceKind.CURRENT, place=place, real=current.real, imaginary=current.imag)
+                feeds.append((source.place, feed))
+    return replace(case, current_feeds=tuple(feeds))
+
+
+def _is_speck(segment: int, structure: Structure, mhz: float) -> bool:
+    """Whether the segment's wire is tiny, and well away from all the rest."""
+    wire = structure.lines == structure.lines[segment]
+    length = structure.length[wire].sum()
+    others = np.linalg.norm(structure.ends[~wire] - structure.centre[segment], axis=-1)
+    return bool(length < SPECK * LIGHT_SPEED / mhz and (others > 2 * length).all())

@@ -15,18 +15,24 @@ from necio.cards import (
     Execute,
     FarField,
     GeometryCard,
+    Ground,
+    GroundKind,
     Load,
     LoadKind,
     Medium,
+    NearField,
     PatternMode,
+    SecondMedium,
     Sweep,
 )
+from necio.doubts import Gravity
 from necio.model.faults import CardError, Warn
 from necio.model.parts import NO_SWEEP, Case, TwoPort
 from necio.model.refusals import check_frequency_count
 
 _GROUPS = {"EX": "sources", "LD": "loads", "NT": "networks", "TL": "networks"}  # by their names in a Case
 _ENVIRONMENT = ("EK", "KH", "GN", "GD")
+_MAY_COME_LATE = {"loads", "networks", *_ENVIRONMENT}
 _EXECUTING = ("RP", "XQ", "NE", "NH")
 _WITHIN_A_GROUP = ("PT", "PQ", "PL", "MP", "Z0", "ZO")  # any other card ends it
 _IGNORED = {
@@ -43,7 +49,8 @@ _IGNORED = {
 
 def read_cases(end_of_geometry: Card, cards: Sequence[Card], warn: Warn) -> list[Case]:
     reader = _Reader(warn)
-    for card in cards:
+    asking = [card for card in cards if not (isinstance(card, NearField) and card.is_empty)]  # xnec2c saves those
+    for card in _with_afterthoughts_first(asking, warn):
         reader.read(card)
     last = cards[-1] if cards else end_of_geometry
     if not reader.state.sources:
@@ -52,6 +59,30 @@ def read_cases(end_of_geometry: Card, cards: Sequence[Card], warn: Warn) -> list
         raise CardError(last, "the deck ends with no frequency: add an FR card (NEC's default is FR 0 1 0 0 299.8)")
     reader.execute()  # supplies a missing XQ
     return reader.cases
+
+
+def _with_afterthoughts_first(cards: list[Card], warn: Warn) -> list[Card]:
+    """xnec2c saves cards in any order and applies them all, where NEC-2 ignores those after the last RP or XQ.
+
+    Such a card is applied from the start if it is the first word on its subject. Otherwise it makes a new case.
+    """
+    runs = [index for index, card in enumerate(cards) if card.name in _EXECUTING]
+    if not runs:
+        return cards
+    opening, running, closing = cards[: runs[0]], cards[runs[0] : runs[-1] + 1], cards[runs[-1] + 1 :]
+    settled = {_subject(card) for card in (*opening, *running)}
+    if not {"sources", "FR"} <= settled:  # then the execution waits anyway
+        return cards
+    open_subjects = _MAY_COME_LATE - settled
+    late = [card for card in closing if _subject(card) in open_subjects]
+    for card in late:
+        cause = f"it stands after the last {running[-1].name} card, where NEC-2 would ignore it"
+        warn(card, f"{cause}; it was applied from the start, as xnec2c does")
+    return [*opening, *late, *running, *(card for card in closing if _subject(card) not in open_subjects)]
+
+
+def _subject(card: Card) -> str:
+    return _GROUPS.get(card.name, card.name)
 
 
 class _Reader:
@@ -70,7 +101,7 @@ class _Reader:
         if isinstance(card, Medium) and (card.permittivity or card.permeability):
             raise CardError(card, "nec2++'s medium parameters are not part of NEC-2")
         if card.name in _IGNORED:
-            self.warn(card, _IGNORED[card.name])
+            self.warn(card, _IGNORED[card.name], Gravity.NOTE)
 
         if card.name in _GROUPS:
             self.add_to_group(card)
@@ -94,9 +125,26 @@ class _Reader:
 
     def set_environment(self, card: Card) -> None:
         in_force = {old.name: old for old in self.state.environment}
+        if isinstance(card, Ground):
+            in_force.pop("GD", None)
+            if second_medium := self.second_medium_after(card):
+                in_force["GD"] = second_medium
         in_force[card.name] = card
+        self.unused.add(card.name)
         environment = tuple(in_force[name] for name in _ENVIRONMENT if name in in_force)
         self.state = replace(self.state, environment=environment)
+
+    def second_medium_after(self, ground: Ground) -> SecondMedium | None:
+        """A GN card replaces the second medium with its own, unless it needs those fields for a screen."""
+        earlier, earlier_ground = self.state.second_medium, self.state.ground
+        if ground.radials or ground.kind is GroundKind.FREE_SPACE:
+            return earlier or (earlier_ground.second_medium if earlier_ground else None)
+        if "GD" not in self.unused or earlier is None:
+            return None
+        if ground.second_medium:
+            self.warn(ground, f"its second medium replaces that of line {earlier.line}, which never ran")
+            return None
+        return earlier  # the two cards are merely out of order
 
     def add_to_group(self, card: Card) -> None:
         group = _GROUPS[card.name]
@@ -122,7 +170,7 @@ class _Reader:
         if not isinstance(card, FarField):
             return []
         if card.mode is PatternMode.GROUND_WAVE:
-            self.warn(card, "ground-wave fields are not computed")
+            self.warn(card, "ground-wave fields are not computed", Gravity.NOTE)
             return []
         if not isinstance(card.mode, PatternMode) or min(card.thetas, card.phis) < 0:
             raise CardError(card, "its mode must be from 0 to 6, and its counts not negative")

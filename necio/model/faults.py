@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TypeAlias
-
 from necio.cards import Card
-
-Warn: TypeAlias = Callable[[Card, str], None]
+from necio.doubts import Doubt, Gravity
 
 
 class CardError(Exception):
@@ -16,3 +12,13 @@ class CardError(Exception):
     def __init__(self, card: Card, cause: str) -> None:
         super().__init__(cause)
         self.card = card
+
+
+class Warn:
+    """Call it to note a doubt about a card."""
+
+    def __init__(self) -> None:
+        self.doubts: list[Doubt] = []
+
+    def __call__(self, card: Card, cause: str, gravity: Gravity = Gravity.READING) -> None:
+        self.doubts.append(Doubt.about(card, cause, gravity))

@@ -19,6 +19,7 @@ from necio.cards import (
     Load,
     LoadKind,
     Network,
+    Place,
     PrintCurrents,
     Printing,
     SecondMedium,
@@ -26,6 +27,7 @@ from necio.cards import (
     Sweep,
     TransmissionLine,
 )
+from necio.doubts import Doubt
 from necio.model.structure import Structure
 
 LIGHT_SPEED = 299.8  # metres per microsecond, as NEC-2 has it
@@ -45,7 +47,7 @@ class Case:
     networks: tuple[TwoPort, ...] = ()
     environment: tuple[Card, ...] = ()  # EK, KH, GN and GD
     patterns: tuple[FarField, ...] = ()
-    current_feeds: tuple[tuple[int, Excitation], ...] = ()  # a stand-in wire's tag, and the EX 6 it stands for
+    current_feeds: tuple[tuple[Place, Excitation], ...] = ()  # a stand-in's place, and the EX 6 it stands for
     currents: range = range(0)  # the segments whose currents are wanted
 
     @property
@@ -85,9 +87,26 @@ class Case:
         return self._in_force(SecondMedium)
 
     @property
+    def has_mininec_ground(self) -> bool:
+        """Perfect for the currents, with a cliff of real ground at distance zero for the pattern."""
+        if self.ground is None or self.ground.kind is not GroundKind.PERFECT:
+            return False
+        cliff = self.second_medium
+        return cliff is not None and cliff.permittivity > 0 and cliff.distance == 0
+
+    @property
     def has_extended_kernel(self) -> bool:
         kernel = self._in_force(Kernel)
         return kernel is not None and kernel.is_extended
+
+    def feed_of(self, source: Excitation) -> Excitation:
+        """The current source that this one stands in for, or else itself."""
+        return dict(self.current_feeds).get(source.place, source) if self.current_feeds else source
+
+    def networks_at(self, segment: int, structure: Structure) -> list[TwoPort]:
+        return [
+            card for card in self.networks if segment in (structure.segment(card.near), structure.segment(card.far))
+        ]
 
     def _in_force(self, card_type: type[_CardT]) -> _CardT | None:
         for card in self.environment:
@@ -109,7 +128,8 @@ class Model:
     structure: Structure
     cases: tuple[Case, ...]
     name: str = "<deck>"
-    warnings: tuple[str, ...] = ()
+    reader_warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()  # those met in preparing it; `warnings.doubts_about` finds more
 
     @property
     def end_of_geometry(self) -> EndOfGeometry:

@@ -54,11 +54,11 @@ def directions(card: FarField) -> Pattern:
 
 def _mode(case: Case) -> PatternMode:
     """The deck's own way with the ground; failing that, one that takes in a screen or 4nec2's GN 3."""
-    ground, second = case.ground, case.second_medium
+    ground = case.ground
     if case.patterns:
         return case.patterns[0].mode
     if ground and ground.kind is GroundKind.REFLECTION and ground.radials:
         return PatternMode.SCREEN
-    if ground and ground.kind is GroundKind.PERFECT and second and second.permittivity > 0 and second.distance == 0:
+    if case.has_mininec_ground:
         return PatternMode.ROUND_CLIFF
     return PatternMode.NORMAL

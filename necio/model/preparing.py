@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from necio.cards import Card, Deck, EndOfGeometry, GeometryCard, Sweep
+from necio.doubts import Doubt, Gravity
 from necio.errors import DeckError, located
 from necio.model import refusals
 from necio.model.building import build_structure
@@ -14,24 +16,22 @@ from necio.model.dialect import resolve_percents, to_nec2
 from necio.model.execution import read_cases
 from necio.model.faults import CardError, Warn
 from necio.model.parts import Case, Model, single_frequency
+from necio.model.symmetry import with_true_symmetry
+
+_SAYS_NEC5 = re.compile(r"NEC-? ?5 ?(?:format|deck|input|syntax|engine)|(?:for|in) NEC-? ?5\b", re.IGNORECASE)
 
 
 def prepare(deck: Deck) -> list[Model]:
-    """One checked model for each structure of the deck. The first carries all the warnings."""
-    warnings = list(deck.warnings)
-
-    def warn(card: Card, cause: str) -> None:
-        warnings.append(located(deck.name, card.line, card.name, cause))
-
+    """One checked model for each structure of the deck."""
     try:
         refusals.check_reads_no_file(deck.cards)
-        models = [_model(cards, deck.name, warn) for cards in _split_at_next_structure(deck)]
+        models = [_model(cards, deck) for cards in _split_at_next_structure(deck)]
         refusals.check_totals([case for model in models for case in model.cases])
     except CardError as fault:
         raise DeckError(located(deck.name, fault.card.line, fault.card.name, str(fault))) from None
     if not models:
         raise DeckError(f"{deck.name}: the deck describes no structure")
-    return [replace(models[0], warnings=tuple(dict.fromkeys(warnings))), *models[1:]]
+    return models
 
 
 def at_frequency(deck: Deck, mhz: float) -> Deck:
@@ -55,20 +55,35 @@ def _split_at_next_structure(deck: Deck) -> list[list[Card]]:
     return [cards for cards in structures if cards]
 
 
-def _model(cards: list[Card], name: str, warn: Warn) -> Model:
+def _model(cards: list[Card], deck: Deck) -> Model:
+    warn = Warn()
     shapes, end, controls = _split_at_end_of_geometry(cards)
     structure, geometry = build_structure(shapes)
     refusals.check_structure(structure, end)
 
     cases = _without_plane_waves(read_cases(end, controls, warn), warn)
-    cases = [refusals.checked_case(resolve_percents(case, structure), structure, warn) for case in cases]
+    cases = [refusals.checked_case(resolve_percents(case, structure, warn), structure, warn) for case in cases]
     if end.contact or any(case.has_ground for case in cases):
-        refusals.check_ground_clearance(structure)
+        refusals.check_ground_clearance(structure, end)
 
     cases, stand_ins = to_nec2(cases, structure, warn)
     if stand_ins:
         structure, geometry = build_structure([*shapes, *stand_ins])
-    return Model((*geometry, end), structure, tuple(cases), name)
+    if end.contact and structure.symmetry.sections > 1:
+        structure = replace(structure, symmetry=structure.symmetry.over_ground())
+    model = with_true_symmetry(Model((*geometry, end), structure, tuple(cases), deck.name, deck.warnings), warn)
+    doubts = (*_doubts_from_comments(deck), *warn.doubts)
+    return replace(model, doubts=doubts) if doubts else model
+
+
+def _doubts_from_comments(deck: Deck) -> list[Doubt]:
+    if not any(map(_SAYS_NEC5.search, deck.comments)):
+        return []
+    cause = (
+        "its comments say that it is for NEC-5, which puts sources and loads at segments' ends and has other grounds. "
+        "NEC-2 reads the same cards as another antenna: export the model in NEC-2's format"
+    )
+    return [Doubt(Gravity.WRONG, cause)]
 
 
 def _split_at_end_of_geometry(cards: list[Card]) -> tuple[list[Card], EndOfGeometry, list[Card]]:
@@ -92,5 +107,5 @@ def _without_plane_waves(cases: list[Case], warn: Warn) -> list[Case]:
     if not kept:
         raise CardError(waves[0], f"{cause}, and the deck has no voltage or current source")
     for wave in waves:
-        warn(wave, f"{cause}, so this case was skipped")
+        warn(wave, f"{cause}, so this case was skipped", Gravity.NOTE)
     return kept

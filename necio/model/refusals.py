@@ -11,8 +11,10 @@ import numpy as np
 from necio import limits
 from necio.cards import (
     Card,
+    EndOfGeometry,
     Excitation,
     Ground,
+    GroundContact,
     GroundKind,
     Load,
     LoadKind,
@@ -22,6 +24,7 @@ from necio.cards import (
     Sweep,
     TransmissionLine,
 )
+from necio.doubts import Gravity
 from necio.model.faults import CardError, Warn
 from necio.model.parts import Case, TwoPort
 from necio.model.structure import JOIN_TOLERANCE, Structure
@@ -47,7 +50,7 @@ def check_structure(structure: Structure, end: Card) -> None:
         raise CardError(structure.origin[is_a_point.argmax()], "the wire has zero length")
 
 
-def check_ground_clearance(structure: Structure) -> None:
+def check_ground_clearance(structure: Structure, end: EndOfGeometry) -> None:
     lowest, highest = structure.heights.min(axis=1), structure.heights.max(axis=1)
     slack = JOIN_TOLERANCE * structure.length
     buried = lowest < -slack
@@ -56,8 +59,12 @@ def check_ground_clearance(structure: Structure) -> None:
         cause = f"the wire goes below ground, to z = {lowest[segment]:g} m; NEC-2 cannot model buried wires"
         raise CardError(structure.origin[segment], cause)
     flat = highest <= slack
-    if flat.any():
-        raise CardError(structure.origin[flat.argmax()], "the wire lies in the ground plane")
+    sunk = flat & (highest < structure.radius)
+    if sunk.any():
+        raise CardError(structure.origin[sunk.argmax()], "the wire lies in the ground plane")
+    if flat.any() and end.contact is GroundContact.JOINED:
+        cause = "the wire is so low for its segments' length that GE 1 would join all of it to the ground"
+        raise CardError(structure.origin[flat.argmax()], f"{cause}: write GE -1, or use shorter segments")
 
 
 def checked_case(case: Case, structure: Structure, warn: Warn) -> Case:
@@ -178,6 +185,8 @@ def _checked_load(load: Load, structure: Structure, warn: Warn) -> Load:
     if load.first and load.last and load.last < load.first:
         raise CardError(load, f"its last segment, {load.last}, comes before its first, {load.first}")
     _check_load_values(load, warn)
+    if load.trap_mhz and load.kind is not LoadKind.TRAP:
+        load = load.without_extension()
     if not load.first:
         return load.but(last=0)
     count = len(structure.tagged(load.tag))
@@ -192,10 +201,12 @@ def _check_load_values(load: Load, warn: Warn) -> None:
         if load.conductivity <= 0:
             raise CardError(load, "the conductivity must be above zero")
         if load.permeability not in (0, 1):
-            warn(load, "NEC-2 ignores a permeability")
+            warn(load, "NEC-2 ignores a permeability, and so underrates the loss", Gravity.WRONG)
     elif load.kind is LoadKind.TRAP:
         if load.inductance <= 0 or (load.trap_q and load.trap_q < 1e-6):
             raise CardError(load, "a trap needs an inductance and a Q above zero")
+        if load.trap_mhz < 0:
+            raise CardError(load, "the trap's frequency, in the eighth field, is negative")
     elif load.kind is LoadKind.INSULATION:
         if load.permittivity < 1 or load.outer_radius <= 0:
             raise CardError(load, "insulation needs a permittivity of at least 1 and an outer radius")

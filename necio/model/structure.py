@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,22 @@ from necio.cards import Load, Place
 from necio.response import Array
 
 JOIN_TOLERANCE = 1e-3  # of a segment's length: NEC joins ends that are this near
+NOT_DRAWN = -1  # as the line of a wire that we added
+
+
+class Symmetry(NamedTuple):
+    """What NEC remembers of the last GX or GR card. The sections follow one another, and are equally long."""
+
+    sections: int = 1
+    mirrors_z: bool = False  # then the first two sections are each other's image in z
+    tilted: bool = False  # whether it has been turned about x or y since
+    off_axis: bool = False  # whether it has been shifted in x or y since
+
+    def over_ground(self) -> Symmetry:
+        """What NEC keeps of it when the GE card declares a ground."""
+        if self.tilted:
+            return Symmetry()
+        return self._replace(sections=self.sections // 2, mirrors_z=False) if self.mirrors_z else self
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +40,7 @@ class Structure:
     tag: Array
     origin: Array  # the card that made each segment
     patches: Array  # patch, corner, xyz
+    symmetry: Symmetry
 
     def __len__(self) -> int:
         return len(self.tag)
@@ -39,6 +58,16 @@ class Structure:
         """By segment and end."""
         return self.ends[:, :, 2]
 
+    @cached_property
+    def on_ground(self) -> Array:
+        """By segment and end: whether GE 1 would join it to the ground."""
+        return np.asarray(abs(self.heights) <= JOIN_TOLERANCE * self.length[:, None])
+
+    @cached_property
+    def lines(self) -> Array:
+        """Of each segment's card in the deck."""
+        return np.array([card.line for card in self.origin], int)
+
     @property
     def unknowns(self) -> int:
         """The order of NEC's matrix."""
@@ -51,6 +80,14 @@ class Structure:
     def segment(self, place: Place) -> int:
         return int(self.tagged(place.tag)[place.segment - 1])
 
+    def with_images(self, segments: Iterable[int]) -> list[int]:
+        """These segments, and then their counterparts in the other sections."""
+        given = list(segments)
+        size = len(self) // self.symmetry.sections
+        images = [image for segment in given for image in range(segment % size, len(self), size)]
+        return list(dict.fromkeys([*given, *images]))
+
     def loaded_by(self, load: Load) -> Array:
+        """The segments that the card names. `symmetry.with_copies` adds their images."""
         segments = self.tagged(load.tag)
         return segments[load.first - 1 : load.last or load.first] if load.first else segments

@@ -1,4 +1,4 @@
-"""What NEC will solve, but not well: reasons to doubt a result, by the guidelines of NEC-2's manual."""
+"""What NEC-2 will solve, but not well, on any engine. `docs/decks.md` gives the evidence for each limit."""
 
 from __future__ import annotations
 
@@ -6,121 +6,153 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from necio.cards import Card, Load, LoadKind, Network
-from necio.errors import located
-from necio.model.circuits import MU0
+from necio.cards import Excitation, GroundContact, GroundKind, Network
+from necio.doubts import Doubt, Gravity
+from necio.model.contacts import Contacts, lines_of
 from necio.model.parts import LIGHT_SPEED, Case, Model
-from necio.model.structure import JOIN_TOLERANCE, Structure
+from necio.model.structure import NOT_DRAWN, Structure
 from necio.response import Array
 
-Doubt = tuple[Card, str]
+RADIUS_STEP = 1.05  # between two wires
+TAPER_STEP = 1.005  # along one wire, where the steps add up
+# Wavelengths. Below these heights, a ground model misses what the earth does to a horizontal wire.
+LEAST_HEIGHT_FOR_REFLECTION = 0.1
+LEAST_HEIGHT_FOR_MININEC = 0.2
+LOW_RUN = 0.05  # wavelengths of low horizontal wire that begin to matter
 
 
-def doubts(model: Model, thick_wire: bool) -> list[str]:
-    """`thick_wire`: whether the engine takes every lossy wire to be much thicker than its skin."""
-    found = [*_of_segments(model), *_of_ground(model)]
+def doubts_about(model: Model) -> list[Doubt]:
+    contacts = Contacts(model.structure)
+    doubts = [*_of_contacts(contacts), *_of_steps_in_radius(contacts), *_of_segments(model)]
     for case in model.cases:
-        found += _of_current_feeds(case, model.structure)
-    if thick_wire:
-        found += _of_thin_lossy_wire(model)
-    return [located(model.name, card.line, card.name, cause) for card, cause in found]
+        doubts += _of_feeds(case, model, contacts)
+        doubts += _of_ground_contact(case, model)
+        doubts += _of_low_wires(case, model.structure)
+    return doubts
 
 
-def _first_wire(structure: Structure, suspect: Array, cause: str) -> Iterator[Doubt]:
-    cards = {card.line: card for card in structure.origin[suspect] if card.line}  # not our own stand-ins
-    if cards:
-        first, *others = cards.values()
-        yield first, f"{cause} (and {len(others)} more)" if others else cause
+def of_wires(structure: Structure, suspects: Array, cause: str, gravity: Gravity) -> list[Doubt]:
+    """One doubt for each card that made a suspect segment. Our own stand-ins are left out."""
+    cards = {card.line: card for card in structure.origin[suspects] if card.line != NOT_DRAWN}
+    return [Doubt.about(card, cause, gravity) for card in cards.values()]
+
+
+def of_wire_pairs(structure: Structure, pairs: Array, cause: str, gravity: Gravity) -> Iterator[Doubt]:
+    """`cause` has `{other}` where the second wire is to be named."""
+    cards = {card.line: card for card in structure.origin[np.unique(pairs)]}
+    for line, other_line in lines_of(structure, pairs):
+        other = "itself or a copy of itself" if other_line == line else f"the wire of line {other_line}"
+        yield Doubt.about(cards[line], cause.format(other=other), gravity)
+
+
+def _of_contacts(contacts: Contacts) -> Iterator[Doubt]:
+    for pairs, cause in (
+        (contacts.overlaps, "the wire overlaps {other}"),
+        (contacts.crossings, "the wire touches {other}, but NEC joins wires only where segments' ends meet"),
+        (
+            contacts.ends_in_mid_segment,
+            "the wire and {other} are not joined: one ends in the middle of a segment of the other. Split it there",
+        ),
+        (contacts.near_misses, "the wire's end nearly meets {other}, but too loosely for NEC to join them"),
+    ):
+        yield from of_wire_pairs(contacts.structure, pairs, cause, Gravity.WRONG)
+
+
+def _of_steps_in_radius(contacts: Contacts) -> Iterator[Doubt]:
+    structure, joins = contacts.structure, contacts.joins
+    radii, lines = structure.radius[joins], structure.lines[joins]
+    limit = np.where(lines[:, 0] == lines[:, 1], TAPER_STEP, RADIUS_STEP)
+    stepped = radii.max(axis=1) > limit * radii.min(axis=1)
+    cause = (
+        "the radius changes along the wire or where it joins another. NEC-2 gets a stepped diameter wrong, above all "
+        "the reactance and front-to-back ratio, and the average gain need not show it: use one equivalent diameter"
+    )
+    yield from of_wires(structure, joins[stepped].min(axis=1), cause, Gravity.WRONG)
 
 
 def _of_segments(model: Model) -> Iterator[Doubt]:
-    structure = model.structure
-    length, radius = structure.length, structure.radius
+    length, radius = model.structure.length, model.structure.radius
     frequencies = [mhz for case in model.cases for mhz in case.frequencies]
     lowest, highest = min(frequencies), max(frequencies)
     shortest, longest = LIGHT_SPEED / highest, LIGHT_SPEED / lowest
     least_radii = 0.5 if all(case.has_extended_kernel for case in model.cases) else 2
-    for suspect, cause in (
-        (length > 0.1001 * shortest, f"segments are longer than 0.1 wavelength at {highest:g} MHz"),
-        (length < 1e-4 * longest, f"segments are shorter than 0.0001 wavelength at {lowest:g} MHz"),
+    for suspects, cause in (
         (length < least_radii * radius, "segments are too short for their radius"),
         (2 * np.pi * radius > 0.3 * shortest, "the wire is too thick for the wavelength"),
-        (_overlapping(structure), "the wire overlaps another"),
-        (_nearly_joined(structure), "the wire's end nearly meets another, but too loosely for NEC to join them"),
+        (length > 0.1001 * shortest, f"segments are longer than 0.1 wavelength at {highest:g} MHz"),
+        (length < 1e-4 * longest, f"segments are shorter than 0.0001 wavelength at {lowest:g} MHz"),
     ):
-        yield from _first_wire(structure, suspect, cause)
+        yield from of_wires(model.structure, suspects, cause, Gravity.GUIDELINE)
 
 
-def _of_ground(model: Model) -> Iterator[Doubt]:
-    structure, end = model.structure, model.end_of_geometry
-    grounded = any(case.has_ground for case in model.cases)
-    if grounded and not end.contact:
-        touching = structure.heights.min(axis=1) <= JOIN_TOLERANCE * structure.length
-        yield from _first_wire(
-            structure, touching, "the wire touches the ground but is not joined to it: that takes GE 1"
-        )
-    if end.contact and not grounded:
-        yield end, "it declares a ground, but no GN card describes one"
-
-
-def _of_current_feeds(case: Case, structure: Structure) -> Iterator[Doubt]:
-    """The gyrators that EZNEC and 4nec2 export for a current source."""
-    stand_ins = dict(case.current_feeds)
-    fed = {structure.segment(card.place) for card in case.segment_sources if card.place.tag not in stand_ins}
-    for card in case.networks:
-        if not (isinstance(card, Network) and card.is_gyrator):
-            continue
-        for near, feed in ((card.near, card.far), (card.far, card.near)):
-            if structure.segment(near) in fed:
-                cause = (
-                    f"it turns a source into a current at tag {feed.tag}, segment {feed.segment}, so that source's "
-                    "impedance and VSWR are not the antenna's. Put an EX 6 card on that segment instead"
-                )
-                yield card, cause
-
-
-def _of_thin_lossy_wire(model: Model) -> Iterator[Doubt]:
+def _of_feeds(case: Case, model: Model, contacts: Contacts) -> Iterator[Doubt]:
     structure = model.structure
-    lowest = min(mhz for case in model.cases for mhz in case.frequencies)
-    loads: dict[Load, None] = dict.fromkeys(load for case in model.cases for load in case.loads)
-    for load in loads:
-        if load.kind is LoadKind.CONDUCTIVITY:
-            skin_depth = (np.pi * lowest * 1e6 * MU0 * load.conductivity) ** -0.5
-            loaded = structure.loaded_by(load)
-            thin = loaded[structure.radius[loaded] < 10 * skin_depth]
-            if any(card.line for card in structure.origin[thin]):
-                yield load, "nec2c underrates the loss of a wire this thin; the embedded engine gets it right"
+    for source in map(case.feed_of, case.segment_sources):
+        segment = structure.segment(source.place)
+        networks = case.networks_at(segment, structure)
+        if not networks or source not in case.sources:
+            yield from _of_loose_feed(source, segment, model, contacts)
+        if source in case.sources and any(isinstance(card, Network) and card.is_gyrator for card in networks):
+            cause = "an NT card turns this source into a current, so its impedance and VSWR are not the antenna's"
+            yield Doubt.about(source, f"{cause}: use EX 6 at the feed instead", Gravity.READING)
 
 
-def _nearly_joined(structure: Structure) -> Array:
-    """The segments with a free end that touches another wire, or misses it by under a hundredth of a segment."""
-    points, wire = structure.ends.reshape(-1, 3), np.repeat([card.line for card in structure.origin], 2)
-    length, radius = np.repeat(structure.length, 2), np.repeat(structure.radius, 2)
-    by_x, reach = np.argsort(points[:, 0], kind="stable"), np.maximum(length / 100, 2 * radius)
-    windows = np.searchsorted(points[by_x, 0], [points[:, 0] - reach, points[:, 0] + reach]).T
-    follows = np.repeat((structure.ends[1:, 0] == structure.ends[:-1, 1]).all(axis=1), 2)
-    loose = np.zeros(len(structure), bool)
-    for end in np.flatnonzero(~np.pad(follows, 1)) if len(structure) else ():
-        others = by_x[slice(*windows[end])]
-        others = others[others // 2 != end // 2]
-        gap = abs(points[others] - points[end]).sum(axis=1)  # NEC's own measure, and its tolerance
-        if not (gap <= 1e-3 * length[end]).any():
-            loose[end // 2] |= ((gap < reach[end]) & (wire[others] != wire[end])).any()
-    return loose
+def _of_loose_feed(source: Excitation, segment: int, model: Model, contacts: Contacts) -> Iterator[Doubt]:
+    structure = model.structure
+    free = contacts.free_ends[segment] & ~_on_a_patch(structure.ends[segment], structure)
+    on_ground = structure.on_ground[segment] & any(case.has_ground for case in model.cases)
+    if model.end_of_geometry.contact is GroundContact.JOINED:
+        free &= ~on_ground
+    if free.sum() == 1:  # with two, it is a short dipole, or a place for networks to meet
+        advice = "GE 1 would join it to the ground" if (free & on_ground).any() else "is a wire or a join missing?"
+        cause = f"the fed segment has a free end, so the impedance depends on the segment's length: {advice}"
+        yield Doubt.about(source, cause, Gravity.WRONG)
 
 
-def _overlapping(structure: Structure) -> Array:
-    """The segments whose centre lies inside another segment."""
-    start, axis, centre = structure.ends[:, 0], np.diff(structure.ends, axis=1)[:, 0], structure.centre
-    by_x = np.argsort(centre[:, 0], kind="stable")
-    reach = structure.length / 2 + structure.radius
-    windows = np.searchsorted(centre[by_x, 0], [centre[:, 0] - reach, centre[:, 0] + reach]).T
-    inside = np.zeros(len(structure), bool)
-    for segment, (first, last) in enumerate(windows):
-        others = by_x[first:last]
-        offset = centre[others] - start[segment]
-        along = offset @ axis[segment] / structure.length[segment] ** 2
-        distance = np.linalg.norm(offset - along[:, None] * axis[segment], axis=1)
-        hit = (abs(along - 0.5) <= 0.5001) & (distance < structure.radius[segment]) & (others != segment)
-        inside[others[hit]] = True
-    return inside
+def _on_a_patch(points: Array, structure: Structure) -> Array:
+    centres = structure.patches.mean(axis=1)
+    radii = np.linalg.norm(structure.patches[:, 0] - centres, axis=-1)
+    return np.asarray((np.linalg.norm(points[:, None] - centres, axis=-1) < radii / 2).any(axis=1))
+
+
+def _of_ground_contact(case: Case, model: Model) -> Iterator[Doubt]:
+    structure, end, ground = model.structure, model.end_of_geometry, case.ground
+    touching = np.flatnonzero(structure.on_ground.any(axis=1))
+    lying = np.flatnonzero(structure.on_ground.all(axis=1))
+    if ground is None:
+        if end.contact is GroundContact.JOINED and len(touching):
+            cause = "GE 1 joins the wire to a ground, but none is in force, so its current ends in nothing"
+            yield from of_wires(structure, touching, cause, Gravity.WRONG)
+        elif end.contact and not any(other.has_ground for other in model.cases):
+            yield Doubt.about(end, "it declares a ground, but no GN card describes one", Gravity.READING)
+    elif len(lying):
+        cause = "the wire is nearer to the ground than a thousandth of its segments' length: check it with shorter ones"
+        yield from of_wires(structure, lying, cause, Gravity.GUIDELINE)
+    elif end.contact is GroundContact.NO_GROUND:
+        cause = "the wire touches the ground but is not joined to it: that takes GE 1"
+        yield from of_wires(structure, touching, cause, Gravity.WRONG)
+    elif end.contact is GroundContact.JOINED and ground.is_real and not ground.radials:
+        cause = (
+            "the wire is joined to real ground, which NEC-2 cannot model: the impedance changes with the segments' "
+            "length and never converges. Use raised radials, or GN 3 and a resistor for the ground's loss"
+        )
+        yield from of_wires(structure, touching, cause, Gravity.WRONG)
+
+
+def _of_low_wires(case: Case, structure: Structure) -> Iterator[Doubt]:
+    if case.ground and case.ground.kind is GroundKind.REFLECTION:
+        least_height, ground_model = LEAST_HEIGHT_FOR_REFLECTION, "the reflection coefficients of GN 0"
+    elif case.has_mininec_ground:
+        least_height, ground_model = LEAST_HEIGHT_FOR_MININEC, "the MININEC ground of GN 3"
+    else:
+        return
+    mhz = min(case.frequencies)
+    wavelength = LIGHT_SPEED / mhz
+    run = np.linalg.norm(np.diff(structure.ends[:, :, :2], axis=1)[:, 0], axis=1)
+    low = (structure.centre[:, 2] < least_height * wavelength) & (run > structure.length / 2)
+    if run[low].sum() > LOW_RUN * wavelength:
+        cause = (
+            f"at {mhz:g} MHz the wire runs lower than {least_height:g} wavelength, too low for {ground_model}: "
+            "impedance and gain can be far off. Use GN 2"
+        )
+        yield from of_wires(structure, low, cause, Gravity.WRONG)

@@ -8,7 +8,7 @@ from collections.abc import Container
 
 from necio.cards import Layout
 from necio.errors import quoted
-from necio.reader.expression import NUMBER, UNITS, ExpressionError
+from necio.reader.expression import NUMBER, UNITS, ExpressionError, parse
 from necio.reader.symbols import CONSTANTS
 
 PLAIN_NUMBER = re.compile(rf"[-+]?{NUMBER}")
@@ -34,6 +34,9 @@ def split_fields(text: str, layout: Layout, symbols: Container[str]) -> tuple[li
             raise ExpressionError("NOFILE belongs to NEC-4 and NEC-5, and only NEC-2 decks can be solved")
         return fields[:start], f"{quoted(' '.join(fields[start:]))} was taken as a comment"
 
+    if layout.used < len(fields) <= layout.extended and all(_is_value(each, symbols) for each in fields[layout.used :]):
+        return fields, warning
+
     surplus = fields[layout.capacity :]
     if all(map(PLAIN_NUMBER.fullmatch, surplus)) and not all(map(_is_zero, surplus)):
         if re.search(r"[0-9],[0-9]", text):
@@ -53,6 +56,14 @@ def _start_of_comment(fields: list[str], layout: Layout, symbols: Container[str]
             if more_prose or not symbols:
                 return index
     return None
+
+
+def _is_value(field: str, symbols: Container[str]) -> bool:
+    try:
+        names = [node.name for node in parse(field).walk() if node.name and node.arguments is None]
+    except ExpressionError:
+        return False
+    return all(name in symbols or name in CONSTANTS for name in names)
 
 
 def _is_zero(number: str) -> bool:

@@ -7,10 +7,12 @@ from collections.abc import Mapping
 
 from necio import limits
 from necio.cards import CARD_TYPES, LATER_NEC, LAYOUTS, Deck, GeometryCard
+from necio.doubts import Doubt, Gravity
 from necio.errors import DeckError, located, printable, quoted
 from necio.files import File, plain, read_text, split_lines
 from necio.reader.expression import NAME, ExpressionError, parse, to_number
 from necio.reader.fields import PLAIN_NUMBER, split_fields, split_outside_brackets
+from necio.reader.other_formats import other_format
 from necio.reader.symbols import evaluate
 from necio.reader.template import Statement, Symbol, Template
 
@@ -39,6 +41,15 @@ def read_template(file: File) -> Template:
 def parse_template(name: str, text: str, encoding: str = "utf-8") -> Template:
     if len(text) > limits.DECK_BYTES:
         raise DeckError(f"{name}: the deck is larger than the limit of {limits.DECK_BYTES // 10**6} MB")
+    try:
+        return _parsed(name, text, encoding)
+    except DeckError:
+        if advice := other_format(name, text):
+            raise DeckError(f"{name}: {advice}") from None
+        raise
+
+
+def _parsed(name: str, text: str, encoding: str) -> Template:
     template = Template(name, text, encoding)
     for number, raw in enumerate(split_lines(text), 1):
         line = _unquoted(plain(raw).rstrip())
@@ -109,14 +120,14 @@ def _read_line(template: Template, line: str, number: int) -> bool:
         warning = _read_card(template, name, rest, number)
     elif name in LATER_NEC and not rest[:1].isalpha():
         raise ExpressionError("this is a card of NEC-4 or NEC-5, and only NEC-2 decks can be solved")
-    elif template.statements or len(template.warnings) > _MOST_GUESSES or _STARTS_LIKE_A_CARD.match(text):
+    elif template.statements or len(template.doubts) > _MOST_GUESSES or _STARTS_LIKE_A_CARD.match(text):
         raise ExpressionError(f"unknown card {quoted(text.split()[0])}; if this is a comment, start it with '")
     else:  # a title, or a comment that an editor wrapped
-        template.warnings.append(located(template.name, number, "", "this text was taken as a comment"))
+        template.doubts.append(Doubt(Gravity.READING, "this text was taken as a comment", line=number))
     if prime == "'" and name in _HOLD_LENGTHS:
         warning = warning or "the ' after a number starts a comment; for feet write ft"
     if warning:
-        template.warnings.append(located(template.name, number, name, warning))
+        template.doubts.append(Doubt(Gravity.READING, warning, name, number))
     return True
 
 
@@ -152,7 +163,7 @@ def _read_symbols(template: Template, text: str, number: int, column: int, comme
 def _holds(equation: str, template: Template) -> bool:
     """Whether the like of `SY R-2=18` only restates what is known, so that ignoring it changes nothing."""
     try:
-        return len(template.warnings) < _MOST_GUESSES and evaluate(parse(equation), template.first_values()) == 1
+        return len(template.doubts) < _MOST_GUESSES and evaluate(parse(equation), template.first_values()) == 1
     except ExpressionError:
         return False
 

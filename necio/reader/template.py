@@ -9,6 +9,7 @@ from numbers import Real
 
 from necio import limits
 from necio.cards import LAYOUTS, Card, Deck, Percent
+from necio.doubts import Doubt, worded
 from necio.errors import DeckError, located, quoted, suggestion
 from necio.files import split_lines
 from necio.reader.expression import ExpressionError, Node
@@ -56,7 +57,11 @@ class Template:
     statements: list[Symbol | Statement] = field(default_factory=list)
     symbols: dict[str, Symbol] = field(default_factory=dict)  # first definitions, by lower-case name
     comments: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return worded(self.name, self.doubts)
 
     def symbol(self, name: str) -> Symbol:
         if name.lower() not in self.symbols:
@@ -68,7 +73,7 @@ class Template:
     def expand(self, values: Mapping[str, float] | None = None) -> Deck:
         """`values` replace the first definitions of their symbols."""
         cards, _ = self._evaluate(values or {})
-        return Deck(cards, tuple(self.comments), self.name, tuple(self.warnings))
+        return Deck(cards, tuple(self.comments), self.name, self.warnings)
 
     def first_values(self, values: Mapping[str, float] | None = None) -> dict[str, float]:
         """What each symbol is first defined as, by lower-case name."""

@@ -20,13 +20,13 @@ from tests.necio.decks import deck
         ("", "LD 0 1 6 6 -500", "no power"),
         ("", "LD 4 1 6 6 -5", "resistance is negative"),
         ("GW 2 5 .2 .3 .6003 .4 .3 .6 .001", "", "line 1, GW card: the wire's end nearly meets"),
-        ("GW 2 1 0 0 900 0 0 900.001 1e-5", "EX 0 2 1 0 0 1\nNT 2 1 1 3 0 0 0 1", "current at tag 1, segment 3"),
+        ("", "NT 1 6 1 3 0 0 0 1", "turns this source into a current"),
         ("", "NE 0 1 1 1 0 0 0", "near fields"),
         ("", "XQ\nEX 1 1 1 0 0", "plane wave"),
     ],
 )
 def test_warnings(geometry, control, words, nec2c):
-    assert any(words in warning for warning in necio.solve(deck(geometry, control)).warnings)
+    assert any(words in warning for warning in necio.solve(deck(geometry, control), engine=nec2c).warnings)
     assert necio.solve(deck()).warnings == ()
 
 

@@ -1,0 +1,86 @@
+"""Which engine to trust with which model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from necio.cards import Card, Load, LoadKind
+from necio.doubts import Doubt, Gravity
+from necio.engines.base import Engine
+from necio.engines.embedded import Embedded
+from necio.engines.finding import get_engine, installed_engines
+from necio.model import LIGHT_SPEED, Case, Model
+from necio.model.circuits import MU0
+from necio.model.structure import NOT_DRAWN
+
+LARGE = 1000  # unknowns, above which the embedded engine is the faster
+# A wire's radius in skin depths, below which nec2c's formula for its loss will not do.
+THIN = 10
+THIN_IF_LOSS_DOMINATES = 75  # above this, NEC-2 itself uses that formula
+SMALL_ANTENNA = 0.2  # wavelengths across
+
+
+class Choice(NamedTuple):
+    engine: Engine
+    reason: str = ""  # empty for the usual engine, or one that was asked for by name
+
+
+def choose_engine(name: str, models: Sequence[Model], timeout: float | None = None) -> Choice:
+    """The engine of that name, or for `auto` one that is right for all the models: nec2c, unless there is a reason."""
+    usual = get_engine(name, timeout)
+    if name != "auto":
+        return Choice(usual)
+    if usual.name != "nec2c":
+        return Choice(usual, "nec2c is not installed")
+    reason = _reason_to_leave_nec2c(models)
+    if not reason or "embedded" not in installed_engines():
+        return Choice(usual)
+    embedded = Embedded(timeout)
+    if any(embedded.refusal(model) for model in models):
+        return Choice(usual, f"{reason}, but the embedded engine refuses this model")
+    return Choice(embedded, reason)
+
+
+def known_faults(engine: Engine, model: Model) -> list[Doubt]:
+    """Where this engine is known to get this model wrong."""
+    if engine.name != "nec2c":
+        return []
+    advice = "the embedded engine gets it right"
+    return [Doubt.about(card, f"{fault}; {advice}", Gravity.WRONG) for card, fault in _faults_of_nec2c(model)]
+
+
+def _reason_to_leave_nec2c(models: Sequence[Model]) -> str:
+    for model in models:
+        for _, fault in _faults_of_nec2c(model):
+            return fault
+    if any(model.structure.unknowns > LARGE for model in models):
+        return f"nec2c is the slower above {LARGE} segments"
+    return ""
+
+
+def _faults_of_nec2c(model: Model) -> Iterator[tuple[Card, str]]:
+    for case in model.cases:
+        if case.ground and case.has_sommerfeld_ground:
+            yield case.ground, "nec2c can be far off over Sommerfeld ground"
+        for load in _thin_lossy_wires(case, model):
+            yield load, "nec2c underrates the loss of a wire this thin"
+
+
+def _thin_lossy_wires(case: Case, model: Model) -> Iterator[Load]:
+    """nec2c leaves out a share of the loss: half a skin depth over the radius."""
+    losses = [load for load in case.loads if load.kind is LoadKind.CONDUCTIVITY]
+    structure = model.structure
+    drawn = structure.lines != NOT_DRAWN
+    if not (losses and drawn.any()):
+        return
+    mhz = min(case.frequencies)
+    across = np.linalg.norm(np.ptp(structure.ends[drawn].reshape(-1, 3), axis=0))
+    least = THIN_IF_LOSS_DOMINATES if across < SMALL_ANTENNA * LIGHT_SPEED / mhz else THIN
+    for load in losses:
+        skin_depth = (np.pi * mhz * 1e6 * MU0 * load.conductivity) ** -0.5
+        loaded = structure.loaded_by(load)
+        if (drawn[loaded] & (structure.radius[loaded] < least * skin_depth)).any():
+            yield load

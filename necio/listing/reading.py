@@ -1,0 +1,175 @@
+"""A listing to solutions.
+
+Tables are found by their column headings, which all the engines share; their titles differ or are missing.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+
+from necio import limits
+from necio.doubts import Doubt, Gravity, worded
+from necio.errors import ListingError, quoted
+from necio.files import File, read_text
+from necio.listing.block import Block, average_gain_doubts
+from necio.listing.tables import Tables
+from necio.response import Response, Solution
+
+_BANNER = re.compile(r"NUMERICAL ELECTROMAGNETICS CODE *(?:\(([^)\n]{1,30})\))?")
+# Searched for one by one, which is many times faster than as alternatives.
+_LANDMARKS = {
+    "frequency": re.compile(r"FREQUENCY ?[=:]"),
+    "environment": re.compile("ANTENNA ENVIRONMENT"),
+    "networks": re.compile("NETWORK DATA"),
+    "sources": re.compile(r"VOLTAGE \(VOLTS\)"),
+    "currents": re.compile(r"OF SEGM?\.? CENTER"),
+    "efficiency": re.compile("EFFICIENCY *="),
+    "pattern": re.compile(r"E\(THETA\)"),
+    "average": re.compile("AVERAGE POWER GAIN"),
+    "plane wave": re.compile("PLANE WAVE"),
+}
+_FAULT = re.compile(r"^.*(?:ERROR|FAULT|ABORT|NO SEGMENT HAS|MAY NOT|CHECK DATA|BELOW GROUND|LIES IN).*$", re.M)
+
+
+def read_listing(file: File) -> Response:
+    """Read an engine's output from a path or an open file."""
+    name, text, _ = read_text(file, limits.LISTING_BYTES, ListingError)
+    return parse_listing(text, name)
+
+
+def is_listing(text: str) -> bool:
+    """Whether text has an engine's banner or tables outside a deck's comments."""
+    lines = (line.lstrip(" \t|*-") for line in text[:100_000].splitlines())
+    return any(line.startswith(("NUMERICAL ELECTROMAGNETICS CODE", "STRUCTURE SPECIFICATION")) for line in lines)
+
+
+def parse_listing(text: str, name: str = "<listing>") -> Response:
+    reader = _Reader(text, name)
+    blocks = reader.read()
+    doubts = [*reader.doubts, *average_gain_doubts(blocks)]
+    if reader.engine == "nec2c" and any(block.ground == "SOMMERFELD" for block in blocks):
+        doubts.append(Doubt(Gravity.WRONG, "nec2c can be far off over Sommerfeld ground: analyze the deck instead"))
+    return Response(tuple(block.as_meant() for block in blocks), reader.engine, worded(name, doubts))
+
+
+def printed_solutions(text: str, name: str, *, with_currents: bool) -> list[Solution]:
+    """Just what the engine printed, for a caller that knows the model."""
+    return [block.as_printed() for block in _Reader(text, name, with_currents).read()]
+
+
+def _engine(text: str, name: str) -> str:
+    banner = _BANNER.search(text, 0, 100_000)
+    if banner is None:
+        raise ListingError(f"{name}: this is not a listing of nec2c, NEC-2 or nec2++: it lacks their banner")
+    engine = banner.group(1) or "NEC-2"
+    if not engine.startswith(("NEC-2", "NEC2")):
+        raise ListingError(f"{name}: this listing is from {quoted(engine)}, and only NEC-2's can be read")
+    return engine.lower() if engine.startswith("NEC2") else engine
+
+
+class _Reader:
+    def __init__(self, text: str, name: str, with_currents: bool = False) -> None:
+        self.text = (re.sub(r"\r+\n?", "\n", text) if "\r" in text else text).upper() + "\n"
+        self.name, self.with_currents = name, with_currents
+        self.engine = _engine(self.text, name)
+        self.tables = Tables(self.text, name)
+        self.body = max(self.text.find("STRUCTURE SPECIFICATION"), 0)  # comments may say anything
+        self.doubts: list[Doubt] = []
+        self.blocks: list[Block] = []
+        self.block: Block | None = None  # the one that later tables belong to
+        self.mhz: float | None = None
+        self.ground = ""
+        self.networks = self.network_ports = 0  # the positions of the next block's tables, if it has them
+        self.scattering = False
+
+    def read(self) -> list[Block]:
+        self.check_ending()
+        for at, kind in self.landmarks():
+            self.read_at(at, kind)
+        if not self.blocks:
+            self.note("the run solved nothing: its deck had no source, or no XQ or RP")
+        return self.blocks
+
+    def note(self, cause: str, gravity: Gravity = Gravity.NOTE) -> None:
+        self.doubts.append(Doubt(gravity, cause))
+
+    def check_ending(self) -> None:
+        tail = self.text[max(self.body, len(self.text) - 2000) :]
+        if self.text.rfind("RUN TIME") > self.text.rfind("DATA CARD N") > 0:
+            return
+        if "ERROR READING INPUT FILE" in tail and "EFFICIENCY" in self.text:
+            self.note("the engine ran out of cards after these results: EN was missing")
+        elif fault := _FAULT.search(tail):
+            raise ListingError(f"{self.name}: the engine stopped with {quoted(' '.join(fault.group().split()))}")
+        else:
+            raise self.tables.error(len(self.text.rstrip()), "the listing is cut off: it has no closing RUN TIME line")
+
+    def landmarks(self) -> Iterator[tuple[int, str]]:
+        """From each structure's first data card up to the next one's comments, which may say anything."""
+        end = self.body
+        while (start := self.text.find("DATA CARD N", end)) >= 0:
+            if (end := self.text.find("- COMMENTS -", start)) < 0:
+                end = len(self.text)
+            yield from sorted(
+                (mark.end(), kind)
+                for kind, landmark in _LANDMARKS.items()
+                for mark in landmark.finditer(self.text, start, end)
+            )
+
+    def read_at(self, at: int, kind: str) -> None:
+        if kind == "frequency":
+            self.block, self.mhz = None, self.tables.value(at)
+        elif kind == "plane wave":
+            self.block, self.scattering = None, True
+            self.note("plane-wave results were skipped: they have no impedance")
+        elif self.mhz is None:
+            return
+        elif kind == "environment":
+            self.ground = _ground_model(self.text[at : at + 600])
+        elif kind == "networks":
+            self.networks = at
+        elif kind == "sources":
+            self.read_sources(at)
+        elif kind == "efficiency":
+            block = self.block if self.block and math.isnan(self.block.efficiency) else self.start_block()
+            block.efficiency = self.tables.value(at)
+        elif kind == "pattern" and not self.scattering:
+            self.read_pattern(at)
+        elif kind == "average" and self.block:
+            self.block.averages.append(self.tables.average(at))
+        elif kind == "currents" and self.block and self.with_currents:
+            self.block.currents |= self.tables.currents(at)
+
+    def start_block(self) -> Block:
+        assert self.mhz is not None
+        self.block, self.scattering = Block(self.tables, self.mhz, self.ground), False
+        self.blocks.append(self.block)
+        return self.block
+
+    def read_sources(self, at: int) -> None:
+        if "EXCITATION DATA" in self.text[max(at - 200, 0) : at]:  # the networks' table has the same headings
+            self.network_ports = at
+            return
+        block = self.start_block()
+        block.sources = self.tables.sources(at)
+        if self.networks and self.network_ports:
+            block.network_tables = self.networks, self.network_ports
+        self.network_ports = 0
+
+    def read_pattern(self, at: int) -> None:
+        block = self.block or self.start_block()  # a current element has neither an impedance nor a power budget
+        heading = self.text[self.text.rfind("\n", 0, at) : at]
+        if "DIRECTIVE" in heading:
+            self.note("its gains are directive gains, which leave out losses", Gravity.READING)
+        if "GAINS" in heading:  # ground-wave tables have none
+            block.patterns += self.tables.pattern(at)
+        if block.ground and "FAR FIELD GROUND PARAMETERS" in self.text[max(at - 1500, 0) : at]:
+            block.has_cliff = True
+
+
+def _ground_model(environment: str) -> str:
+    """PERFECT, REFLECTION or SOMMERFELD; nothing for free space."""
+    found = re.search("FREE SPACE|PERFECT|REFLECTION|SOMMERFELD", environment)
+    return found.group() if found and found.group() != "FREE SPACE" else ""

@@ -1,0 +1,108 @@
+"""The numbers in a listing, however its engine prints them."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from necio.cards import Card, Network, Place
+from necio.errors import ListingError
+from necio.response import Pattern, Source
+
+# Fortran lets numbers abut, drops the E of a three-digit exponent, and stars a field that overflows.
+_NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ED][-+]?[0-9]+)?|NAN|INF)|\*{3,}")
+_BARE_EXPONENT = re.compile(r"(?<=\.[0-9]{5})(?=[-+][0-9]{3}(?![0-9.]))")
+_ROWS = re.compile(r"(?:[ \t]*[-+]?\.?[0-9][^\n]*\n)+")
+_WORDS_IN_ROWS = ("LINEAR", "RIGHT", "LEFT")
+
+
+class Tables:
+    """Each method takes a position in the text: that of a value's name, or of a table's headings."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.text, self.name = text, name
+
+    def error(self, position: int, cause: str) -> ListingError:
+        return ListingError(f"{self.name}, line {self.text.count(chr(10), 0, position) + 1}: {cause}")
+
+    def value(self, at: int, width: int = 40) -> float:
+        numbers = self.numbers(self.text[at : at + width].partition("\n")[0], at)
+        if not numbers:
+            raise self.error(at, "a number is missing")
+        return numbers[0]
+
+    def numbers(self, line: str, at: int) -> list[float]:
+        try:
+            numbers = list(map(float, line.split()))
+        except ValueError:
+            words = _NUMBER.findall(_BARE_EXPONENT.sub("E", line))
+            numbers = [math.nan if "*" in word else float(word.replace("D", "E")) for word in words]
+        if not math.isfinite(sum(numbers)):
+            raise self.error(at, "the engine printed NaN or an overflow, so the model could not be solved")
+        return numbers
+
+    def rows(self, heading: int, columns: int) -> list[list[float]]:
+        """The rows under a table's headings, which run on for up to four lines."""
+        at = heading
+        for _ in range(5):
+            at = self.text.find("\n", at) + 1
+            if table := _ROWS.match(self.text, at):
+                break
+            if not at or "DATA CARD" in self.text[at : at + 30]:
+                return []
+        else:
+            return []
+        rows = []
+        text = table.group()
+        for word in _WORDS_IN_ROWS:
+            text = text.replace(word, " " * len(word))
+        for line in text.split("\n")[:-1]:
+            rows.append(self.numbers(line, at))
+            if len(rows[-1]) != columns:
+                raise self.error(at, f"this row has {len(rows[-1])} numbers where {columns} should be")
+            at += len(line) + 1
+        return rows
+
+    def sources(self, at: int) -> list[Source]:
+        rows = self.rows(at, 11)
+        if not rows:
+            raise self.error(at, "the table of sources is empty")
+        return [
+            Source(int(tag), int(segment), complex(r, x), complex(i_real, i_imaginary), watts)
+            for tag, segment, _, _, i_real, i_imaginary, r, x, _, _, watts in rows
+        ]
+
+    def currents(self, at: int) -> dict[int, complex]:
+        """By segment, from 0."""
+        rows = self.rows(at, 10)
+        return {int(number) - 1: complex(real, imaginary) for number, *_, real, imaginary, _, _ in rows}
+
+    def gyrators(self, at: int) -> list[tuple[Place, Place, float]]:
+        """The two ends and the siemens of each network that only turns a voltage into a current."""
+        found = []
+        for line in self.text[at : self.text.find("STRUCTURE EXCITATION", at)].split("\n"):
+            is_row = _ROWS.match(line + "\n") and not ("STRAIGHT" in line or "CROSSED" in line)
+            if is_row and len(numbers := self.numbers(line, at)) == 10:
+                network = Card.of("NT", *map(int, numbers[:4]), *numbers[4:])
+                if isinstance(network, Network) and network.is_gyrator:
+                    found.append((network.near, network.far, network.y12.imag))
+        return found
+
+    def average(self, at: int) -> tuple[float, float]:
+        """The average power gain, and the solid angle that it covers in multiples of pi."""
+        line = self.text[at : at + 120].partition("\n")[0]
+        _, found, solid_angle = line.partition("SOLID ANGLE")
+        if not found:
+            raise self.error(at, "the solid angle of the average gain is missing")
+        return self.value(at, line.index(found)), self.value(at + len(line) - len(solid_angle))
+
+    def pattern(self, at: int) -> list[Pattern]:
+        rows = self.rows(at, 11)
+        if not rows:
+            return []
+        table = np.array(rows)
+        theta, phi, _, _, total_gain = table.T[:5]
+        sizes, phases = table[:, 7::2], table[:, 8::2]  # of E(theta) and E(phi)
+        return [Pattern(theta, phi, total_gain, sizes * np.exp(1j * np.radians(phases)))]
