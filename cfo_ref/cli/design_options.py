@@ -12,13 +12,14 @@ from cfo_ref.cli import console, options
 from cfo_ref.design.cautions import before_search
 from cfo_ref.design.family import Family
 from cfo_ref.design.objective import Objective
+from cfo_ref.design.plan import BUDGET_BY_SCORE, SURROGATE_BUDGET, Plan
 from cfo_ref.design.solver import Solver, open_solver
 from cfo_ref.design.variables import choose_variables
 from cfo_ref.errors import InputError
 from cfo_ref.files import make_folder
+from cfo_ref.search.surrogate import BATCH
 from necio.reader import read_template
 
-MAX_BUDGET = 1_000_000
 OBJECTIVE_HELP = """
 An objective is an expression over arrays by frequency:
   mhz rin xin vswr efficiency gmax fb gain(theta,phi) fb(theta,phi), z0 and the deck's symbols;
@@ -36,10 +37,11 @@ def add_arguments(parser: ArgumentParser, suffix: str) -> None:
         parser.add_argument(
             f"--{word}", action="append", dest="goals", default=[], type=goal, metavar="EXPR", help=text
         )
+    text = "a hard limit, such as 'max(vswr) <= 1.5'; repeat it for several"
+    parser.add_argument("--require", action="append", default=[], metavar="COMPARISON", help=text)
+    text = "let a design win although it fails the average gain test, or its wires cross"
+    parser.add_argument("--allow-unsound", action="store_true", help=text)
     options.add_deck_options(parser)
-    text = "the most distinct designs in a search (3000)"
-    parser.add_argument("--budget", type=options.count, default=3000, metavar="SOLVES", help=text)
-    parser.add_argument("--seed", type=_seed, default=0, metavar="N", help="for differential evolution (0)")
     options.add_engine(parser)
     options.add_workers(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster instead")
@@ -47,15 +49,33 @@ def add_arguments(parser: ArgumentParser, suffix: str) -> None:
     parser.set_defaults(suffix=suffix)
 
 
+def add_search(parser: ArgumentParser) -> None:
+    text = f"the most distinct designs in a search ({SURROGATE_BUDGET}; {BUDGET_BY_SCORE} with any other method)"
+    parser.add_argument("--budget", type=options.count, metavar="SOLVES", help=text)
+    parser.add_argument("--seed", type=_seed, default=0, metavar="N", help="for the methods surrogate and de (0)")
+    text = f"how many designs the surrogate method tries at once, to fill a cluster; it changes the search ({BATCH})"
+    parser.add_argument("--batch", type=options.count, default=BATCH, metavar="N", help=text)
+    parser.epilog = OBJECTIVE_HELP
+
+
 def read_task(arguments: Namespace) -> tuple[Family, list[Objective]]:
     """Every check that needs no solve."""
     if not arguments.goals:
         raise InputError("there is no objective: give --maximize EXPR or --minimize EXPR")
-    if arguments.budget > MAX_BUDGET:
-        raise InputError(f"the budget is more than the limit of {MAX_BUDGET}")
     template, fixed = read_template(arguments.deck), options.symbol_values(arguments)
     family = Family(template, choose_variables(template, arguments.vary, list(fixed)), fixed)
-    return family, [family.objective(text, sign, arguments.z0) for text, sign in dict.fromkeys(arguments.goals)]
+    goals = dict.fromkeys(arguments.goals)
+    return family, [family.objective(text, sign, arguments.z0, arguments.require) for text, sign in goals]
+
+
+def plan(arguments: Namespace, method: str) -> Plan:
+    return Plan(
+        method,
+        seed=arguments.seed,
+        budget=arguments.budget,
+        batch=arguments.batch,
+        allow_unsound=arguments.allow_unsound,
+    )
 
 
 def warn_early(family: Family, objectives: list[Objective]) -> list[str]:
@@ -69,7 +89,9 @@ def output_folder(arguments: Namespace, names: Iterable[str]) -> Path:
     return make_folder(arguments.out or Path(f"{arguments.deck.stem}-{arguments.suffix}"), arguments.deck, names)
 
 
-def solver(arguments: Namespace, family: Family, folder: Path) -> AbstractContextManager[Solver]:
+def solver(
+    arguments: Namespace, family: Family, objectives: list[Objective], folder: Path
+) -> AbstractContextManager[Solver]:
     return open_solver(
         family,
         folder,
@@ -77,7 +99,12 @@ def solver(arguments: Namespace, family: Family, folder: Path) -> AbstractContex
         workers=arguments.workers,
         timeout=arguments.timeout,
         scheduler=arguments.scheduler,
+        objectives=objectives,
     )
+
+
+def engine_text(engine: str, reason: str) -> str:
+    return f"{engine} ({reason})" if reason else engine
 
 
 def _goal(sign: int, text: str) -> tuple[str, int]:

@@ -89,7 +89,7 @@ def _protect_signs(argv: Sequence[str]) -> list[str]:
     """argparse takes `-1e-3` and `-max(vswr)` for options, unless they hold a space."""
     words = list(argv)
     for index, word in enumerate(words):
-        is_objective = index > 0 and words[index - 1] in ("--maximize", "--minimize")
+        is_objective = index > 0 and words[index - 1] in ("--maximize", "--minimize", "--require")
         if re.match(r"-(?!-)" if is_objective else r"-\.?[0-9]", word):
             words[index] = " " + word
     return words

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from cfo_ref.design.family import Family
 from cfo_ref.design.objective import BETTER_LOW, PRESETS, QUANTITIES, Objective
 from cfo_ref.design.trials import Trial, Trials
+from cfo_ref.design.verdict import Checked
 from necio.reader.expression import parse
 from necio.response import NO_GAIN
 
@@ -34,33 +35,57 @@ def before_search(family: Family, objective: Objective) -> Iterator[str]:
             yield f"{preset} is meant for --{meant}: this finds the worst design"
 
 
-def after_search(trials: Trials, winner: Trial, confirmed: float) -> Iterator[str]:
-    """`confirmed` is the winner's objective by a direct solve."""
-    unused, measured = trials.family.unused(), trials.measured[winner.key]
+def passed_over(history: list[Trial], winner: Trial) -> list[Trial]:
+    """The unsound designs that would have beaten the winner, best first."""
+    better = {t.key: t for t in history if t.unsound and t.in_range and t.standing > winner.standing}
+    return sorted(better.values(), key=lambda trial: trial.standing, reverse=True)
+
+
+def about_soundness(passed_over: list[Trial], none_sound: bool) -> Iterator[str]:
+    if none_sound:
+        yield "no design that was tried is sound. This is the nearest: mend the model or the ranges"
+    elif passed_over:
+        best, count = passed_over[0], len(passed_over)
+        designs = "1 design that did better, but is" if count == 1 else f"{count} designs that did better, but are"
+        yield (
+            f"passed over {designs} unsound: the best scored {best.objective:.6g}, and {best.unsound}. "
+            "--allow-unsound lets such a design win"
+        )
+
+
+def about_requirements(requirements: Sequence[Checked]) -> Iterator[str]:
+    if missed := [f"{each.text} (it has {each.value:.6g})" for each in requirements if not each.met]:
+        yield f"no design met all the requirements. This is the nearest, and it misses {'; '.join(missed)}"
+
+
+def after_search(trials: Trials, winner: Trial, confirmed: float, *, trusted: bool) -> Iterator[str]:
+    """`confirmed` is the winner's objective by a direct solve. Unless `trusted`, NEC's errors may have drawn it on."""
+    unused = trials.family.unused()
+    measured, _ = trials.readings(winner)
+    advice = ": a wider range may do better" if trusted else ""
     for variable in trials.family.variables:
         if variable.is_on_bound(value := winner.values[variable.name]) and variable.name not in unused:
-            yield f"the best {variable.name}, {value:g}, lies on a bound: a wider range may do better"
+            yield f"the best {variable.name}, {value:g}, lies on a bound{advice}"
     if _is_on_pole(trials, winner):
         yield "the best lies on a pole of the objective: a divisor is nearly zero, so its value means little"
     for theta, phi in trials.objective.directions:
-        if isinstance(measured, dict) and measured[theta, phi].min() <= NO_GAIN:
+        if measured[theta, phi].min() <= NO_GAIN:
             yield f"there is no field toward theta {theta:g}, phi {phi:g}: that gain counted as {NO_GAIN} dBi"
-    scores = [trial.objective for trial in trials.history.values() if not trial.failure]
+    scores = [trial.standing for trial in trials.history.values() if not trial.failure]
     if len(scores) > 1 and min(scores) == max(scores):
         yield "every design scored the same, so none is better than another"
     if not math.isclose(confirmed, winner.objective, rel_tol=0.01):
         yield f"a direct solve gives {confirmed:.6g} where the port method gave {winner.objective:.6g}"
     if failures := trials.failures:
-        yield f"{failures.total()} designs failed and scored worst; most often: {failures.most_common(1)[0][0]}"
+        designs = "1 design" if failures.total() == 1 else f"{failures.total()} designs"
+        yield f"{designs} failed and scored worst; most often: {failures.most_common(1)[0][0]}"
 
 
 def _is_on_pole(trials: Trials, winner: Trial) -> bool:
     """Usual sizes come from designs well away from the best, since the search crowds around it."""
 
     def divisors(trial: Trial) -> list[float]:
-        measured = trials.measured[trial.key]
-        assert isinstance(measured, dict)
-        return trials.objective.divisors(measured, trials.symbols(trial.values))
+        return trials.objective.divisors(*trials.readings(trial))
 
     def is_away(trial: Trial) -> bool:
         variables = trials.family.variables

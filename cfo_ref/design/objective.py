@@ -91,6 +91,10 @@ class Objective:
         """`value` for many designs, laid out as `evaluation` says."""
         return evaluate(self.formula, measured, symbols).greatest_by_design(measured)
 
+    def shortfall(self, measured: Measured, symbols: Symbols) -> float:
+        """How far a design is past each requirement, as a share of its limit, summed. It is 0 if all are met."""
+        return sum((requirement.shortfall(measured, symbols) for requirement in self.requirements), 0.0)
+
     def divisors(self, measured: Measured, symbols: Symbols) -> list[float]:
         """The size of each factor that the objective divides by: where one vanishes, there is a pole."""
         sizes = []

@@ -1,26 +1,32 @@
-"""One search from start to finish: the deck as it was, the search, and a direct solve of the winner."""
+"""One search from start to finish: the deck as it was, the search, and the winner, solved directly and checked."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain, takewhile
 
-import numpy as np
-
-from cfo_ref.design import cautions
+from cfo_ref.design import cautions, modelling
 from cfo_ref.design.family import Values
-from cfo_ref.design.objective import Objective
-from cfo_ref.design.solver import Solver, model_key
+from cfo_ref.design.objective import Measured, Objective
+from cfo_ref.design.plan import Plan
+from cfo_ref.design.solver import Solver
+from cfo_ref.design.soundness import Soundness
 from cfo_ref.design.trials import Trial, Trials
+from cfo_ref.design.verdict import Checked, Verdict, give_verdict
 from cfo_ref.progress import Progress
-from cfo_ref.search.methods import METHODS
+from cfo_ref.search.methods import BY_SCORE
 from cfo_ref.search.task import BudgetSpent
+from necio.average_gain import average_gain_model
 from necio.errors import DeckError, EngineError
 from necio.model import Model
 from necio.model.patterns import with_default_pattern
-from necio.response import Response
+from necio.model.sampling import with_whole_pattern
+from necio.response import Response, Solution
 from necio.solving import warnings_about
+from necio.verification import disagreements
 
 
 @dataclass(frozen=True)
@@ -29,8 +35,11 @@ class Design:
 
     values: Values
     objective: float
+    measured: Measured
+    symbols: dict[str, float]
     model: Model
     response: Response
+    all_around: Response  # with its pattern in every direction
 
 
 @dataclass(frozen=True)
@@ -40,68 +49,149 @@ class Optimization:
     seed: int
     before: Design | None  # None if the deck's own values cannot be solved
     best: Design
-    all_around: Response  # the best design's pattern in every direction
+    requirements: list[Checked]
+    verdict: Verdict
+    passed_over: int  # designs that did better than the best, but are unsound
+    none_sound: bool  # a sound design was required, and the best is only the nearest to one
     history: list[Trial]
     solves: int
     fresh: int  # solves that the store did not have
     failed: int
     by_ports: bool
+    engine_reason: str  # empty for the usual engine
     warnings: list[str]
 
     @property
+    def met(self) -> bool:
+        return all(requirement.met for requirement in self.requirements)
+
+    @property
+    def succeeded(self) -> bool:
+        return self.met and not self.none_sound
+
+    @property
+    def standing(self) -> tuple[float, float]:
+        """Greater is better, as among the designs of one search."""
+        shortfall = self.objective.shortfall(self.best.measured, self.best.symbols)
+        return -shortfall, self.objective.sign * self.best.objective
+
+    @property
     def best_so_far(self) -> list[float]:
-        sign = self.objective.sign
-        scores = [sign * trial.objective if trial.in_range else math.nan for trial in self.history]
-        return list(sign * np.fmax.accumulate(scores))
+        """After each trial. If the winner meets the requirements, it is NaN until some design does."""
+        best: Trial | None = None
+        values = []
+        for trial in self.history:
+            if trial.beats(best):
+                best = trial
+            values.append(best.objective if best and not (best.shortfall and self.met) else math.nan)
+        return values
 
 
-def optimize(
-    solver: Solver, objective: Objective, method: str, seed: int, budget: int, progress: Progress
-) -> Optimization:
-    family, already = solver.family, solver.fresh
-    trials = Trials(solver, objective, budget, progress)
+def optimize(solver: Solver, objective: Objective, plan: Plan, progress: Progress) -> Optimization:
+    trials = Trials(solver, objective, plan.most_solves, progress)
+    soundness = Soundness(solver)
     with suppress(BudgetSpent):
-        trials.try_designs([family.start])
-        METHODS[method](trials, seed)
-    winner = trials.best or trials.give_up()
-    fresh = solver.fresh - already
+        trials.try_designs([solver.family.start])
+        if plan.method in BY_SCORE:
+            BY_SCORE[plan.method](trials, plan.seed)
+        else:
+            modelling.search(trials, soundness if plan.must_be_sound else None, plan.seed, plan.batch)
+    return conclude(trials, plan, soundness)
+
+
+def conclude(trials: Trials, plan: Plan, soundness: Soundness) -> Optimization:
+    """Choose the winner of the trials, and check it."""
+    solver, objective, family = trials.solver, trials.objective, trials.family
+    candidates = trials.candidates() or trials.give_up()
+    trials.progress(trials.solves, trials.budget, "checking the best design")
+    winner = _winner(trials, soundness.sound(candidates) if plan.must_be_sound else iter(candidates))
+    none_sound = winner is None
+    winner = winner or soundness.nearest(candidates)
+    faults = soundness.faults | {winner.key: ""}
+    history = [replace(trial, unsound=faults.get(trial.key, "")) for trial in trials.history.values()]
+    passed_over = cautions.passed_over(history, winner)
 
     best = _solve_directly(trials, winner.values)
     before = None
-    if not trials.history[tuple(family.start.values())].failure:
+    if not any(trial.failure for trial in history if trial.values == family.start):
         with suppress(DeckError, EngineError):
             before = _solve_directly(trials, family.start)
-    all_around = _solve(solver, with_default_pattern(best.model, always=True))
-    warnings = list(warnings_about([best.model], solver.engine))
-    warnings += cautions.before_search(family, objective)
-    warnings += cautions.after_search(trials, winner, best.objective)
+    requirements = [
+        Checked(each.text, each.value(best.measured, best.symbols), each.met(best.measured, best.symbols))
+        for each in objective.requirements
+    ]
+    (findings,) = soundness.find([winner.values])
+    verdict = give_verdict(solver, family.model(winner.values), findings)
+
+    warnings = [
+        *cautions.about_requirements(requirements),
+        *cautions.about_soundness(passed_over, none_sound),
+        *warnings_about([best.model], solver.engine, tests=_average_gain_tests(trials, winner)),
+        *disagreements(best.model.name, verdict.checks),
+        *cautions.before_search(family, objective),
+        *cautions.after_search(trials, winner, best.objective, trusted=verdict.sound and not passed_over),
+    ]
     return Optimization(
         objective=objective,
-        method=method,
-        seed=seed,
+        method=plan.method,
+        seed=plan.seed,
         before=before,
         best=best,
-        all_around=all_around,
-        history=list(trials.history.values()),
+        requirements=requirements,
+        verdict=verdict,
+        passed_over=len(passed_over),
+        none_sound=none_sound,
+        history=history,
         solves=trials.solves,
-        fresh=fresh,
+        fresh=trials.fresh,
         failed=trials.failures.total(),
         by_ports=trials.by_ports,
+        engine_reason=solver.engine_reason,
         warnings=warnings,
     )
 
 
-def _solve(solver: Solver, model: Model, polarized: bool = False) -> Response:
-    ((_, answer),) = solver.solve([(model_key(model), model)], polarized=polarized)
-    if isinstance(answer, EngineError):
-        raise answer
-    return Response(tuple(answer), solver.engine.name)
+def _winner(trials: Trials, candidates: Iterator[Trial]) -> Trial | None:
+    """The first; unless it met the requirements only by the port method, whose last digit can differ."""
+    first = next(candidates, None)
+    if not (first and trials.by_ports and trials.objective.requirements):
+        return first
+    meeting = takewhile(lambda trial: not trial.shortfall, chain([first], candidates))
+    for place, trial in enumerate(meeting, 1):
+        is_due = place.bit_count() == 1  # a search crowds against a limit, so look back in ever longer strides
+        if is_due and not trials.objective.shortfall(
+            _measure_directly(trials, trial.values), trials.symbols(trial.values)
+        ):
+            return trial
+    return first
+
+
+def _average_gain_tests(trials: Trials, winner: Trial) -> tuple[Solution, ...]:
+    try:
+        return trials.solver.response(average_gain_model(trials.family.model(winner.values))).solutions
+    except EngineError:
+        return ()
+
+
+def _measure_directly(trials: Trials, values: Values) -> Measured:
+    objective, family = trials.objective, trials.family
+    model = family.with_directions(family.model(values), objective)
+    return objective.measure(trials.solver.response(model, objective.polarized))
 
 
 def _solve_directly(trials: Trials, values: Values) -> Design:
-    objective, model = trials.objective, trials.family.model(values)
-    measured = objective.measure(
-        _solve(trials.solver, trials.family.with_directions(model, objective), objective.polarized)
-    )
+    solver, objective, model = trials.solver, trials.objective, trials.family.model(values)
+    measured, symbols = _measure_directly(trials, values), trials.symbols(values)
     shown = with_default_pattern(model, finest=10)
-    return Design(values, objective.value(measured, trials.symbols(values)), shown, _solve(trials.solver, shown))
+    response = all_around = solver.response(shown)
+    with suppress(EngineError):  # it is only for the pictures
+        all_around = solver.response(with_whole_pattern(model), objective.polarized)
+    return Design(
+        values=values,
+        objective=objective.value(measured, symbols),
+        measured=measured,
+        symbols=symbols,
+        model=shown,
+        response=response,
+        all_around=all_around,
+    )

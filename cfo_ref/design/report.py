@@ -35,6 +35,12 @@ def facts(found: Optimization) -> dict[str, Any]:
         "failed": found.failed,
         "port_method": found.by_ports,
         "engine": found.best.response.engine,
+        "engine_reason": found.engine_reason,
+        "requirements": [requirement._asdict() for requirement in found.requirements],
+        "sound": found.verdict.sound,
+        "verdict": found.verdict.text,
+        "average_gain": found.verdict.average_gain,
+        "passed_over": found.passed_over,
         "warnings": found.warnings,
     }
 
@@ -68,7 +74,7 @@ def comparison(groups: Groups) -> Table:
 
 
 def best_of(group: list[Optimization]) -> Optimization:
-    return max(group, key=lambda found: found.objective.sign * found.best.objective)
+    return max(group, key=lambda found: found.standing)
 
 
 def write_optimization(folder: Path, found: Optimization, family: Family) -> None:
@@ -83,7 +89,7 @@ def write_optimization(folder: Path, found: Optimization, family: Family) -> Non
     draw_convergence(folder / "convergence.png", name, {str(found.objective): {found.method: [_curve(found)]}})
     antenna.draw_performance(folder / "performance.png", name, responses, z0)
     antenna.draw_smith(folder / "smith.png", name, responses, z0)
-    pattern.draw_cuts(folder / "pattern.png", f"{name}, after", found.all_around)
+    pattern.draw_cuts(folder / "pattern.png", f"{name}, after", found.best.all_around)
     geometry.draw_geometry(folder / "geometry.png", f"{name}, after", best.model)
 
     page = Page(f"{name}, optimized")
@@ -147,9 +153,17 @@ def _curve(found: Optimization) -> tuple[list[int], list[float]]:
 
 
 def _history_headings(family: Family) -> list[str]:
-    return ["solve", *family.start, "objective", "best_so_far", "failure"]
+    return ["solve", *family.start, "objective", "best_so_far", "failure", "shortfall", "unsound"]
 
 
 def _history(found: Optimization) -> Iterable[list[object]]:
     for trial, best in zip(found.history, found.best_so_far, strict=True):
-        yield [trial.solve, *trial.values.values(), trial.objective, float(best), trial.failure]
+        yield [
+            trial.solve,
+            *trial.values.values(),
+            trial.objective,
+            best,
+            trial.failure,
+            trial.shortfall,
+            trial.unsound,
+        ]

@@ -37,6 +37,10 @@ class Requirement:
     def met(self, measured: Measured, symbols: Symbols) -> bool:
         return bool(evaluate(self.excess_formula, measured, symbols).reduced("max") <= 0)
 
+    def shortfall(self, measured: Measured, symbols: Symbols) -> float:
+        """For one design: 0 where it is met, and NaN where it has no value."""
+        return float(np.maximum(evaluate(self.excess_formula, measured, symbols).reduced("max"), 0))
+
     def excess(self, measured: Measured, symbols: Symbols) -> Array:
         """For many designs: at most 0 where it is met, and infinite where it has no value."""
         excess = evaluate(self.excess_formula, measured, symbols).greatest_by_design(measured)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
@@ -30,12 +29,27 @@ class Trial:
     key: str
     values: Values
     in_range: bool  # the deck's own values need not be
-    objective: float  # NaN if it failed
+    sign: int  # of the objective: 1 if more is better
+    objective: float = math.nan  # NaN if it failed
+    shortfall: float = 0.0  # how far it is past each requirement, as a share of the limit, summed
     failure: str = ""
+    unsound: str = ""  # why, if it was examined and found so
+
+    @property
+    def may_win(self) -> bool:
+        return self.in_range and not self.failure and not self.unsound
+
+    def beats(self, other: Trial | None) -> bool:
+        return self.may_win and (other is None or self.standing > other.standing)
+
+    @property
+    def standing(self) -> tuple[float, float]:
+        """Greater is better: first by the requirements, then by the objective."""
+        return -self.shortfall, self.sign * self.objective
 
 
 class Trials:
-    """Call it with points, one a row, for scores to maximize. A design that fails scores minus infinity."""
+    """A deck as a search's task: call it with points, one a row, for scores to maximize."""
 
     def __init__(self, solver: Solver, objective: Objective, budget: int, progress: Progress) -> None:
         self.solver, self.family, self.objective = solver, solver.family, objective
@@ -44,8 +58,11 @@ class Trials:
         self.measured: dict[str, Measured | NecError] = {}  # by design
         self.history: dict[tuple[float, ...], Trial] = {}
         self.best: Trial | None = None
+        self.best_sound: Trial | None = None  # kept only by a search whose best has proved unsound
         self.by_ports = bool(self.family.port_plan(self.family.with_directions(self.family.reference, objective)))
+        self.fresh = 0  # solves that the store did not have
         self._asked = 0
+        self._unit = 0.0  # of the objective: its first value, other than 0, at a design that meets the requirements
 
     @property
     def solves(self) -> int:
@@ -56,58 +73,62 @@ class Trials:
         by_design = {trial.key: trial.failure for trial in self.history.values() if trial.failure}
         return Counter(by_design.values())
 
-    def score(self, trial: Trial) -> float:
-        return -math.inf if trial.failure else self.objective.sign * trial.objective
-
     def __call__(self, points: Array) -> Array:
-        variables = self.family.variables
-        designs = [{v.name: v.settle(x) for v, x in zip(variables, row, strict=True)} for row in points.tolist()]
+        return np.array([self._score(trial) for trial in self.try_points(points)])
+
+    def ranked(self) -> Array:
+        usable = [trial for trial in self.history.values() if not trial.failure]
+        return self.points(_best_first(usable))
+
+    def points(self, trials: list[Trial]) -> Array:
+        return np.array([list(trial.values.values()) for trial in trials]).reshape(-1, len(self.ranges))
+
+    def candidates(self) -> list[Trial]:
+        """Those that could be the answer, best first."""
+        return _best_first([trial for trial in self.history.values() if trial.may_win])
+
+    def try_points(self, points: Array) -> list[Trial]:
+        designs = [self._design(point) for point in points.tolist()]
         trials: list[Trial] = []
         while rest := designs[len(trials) :]:
             trials += self.try_designs(rest if self.best else rest[:GIVE_UP_AFTER])
             if not self.best and self.solves >= GIVE_UP_AFTER:
                 self.give_up()
-        return np.array([self.score(trial) for trial in trials])
-
-    def ranked(self) -> Array:
-        usable = [trial for trial in self.history.values() if not trial.failure]
-        usable.sort(key=self.score, reverse=True)
-        return np.array([list(trial.values.values()) for trial in usable]).reshape(-1, len(self.ranges))
+        return trials
 
     def try_designs(self, designs: list[Values]) -> list[Trial]:
         """Which designs fit the budget depends on their order alone, never on the store or the workers."""
         untried = {point: values for values in designs if (point := tuple(values.values())) not in self.history}
         admitted: list[tuple[int, str, Values]] = []
-        known = set(self.measured)
+        unsolved: dict[str, Model] = {}  # all first: an engine run between two would empty the processor's caches
+        for values in untried.values():
+            key, model = self._model(values)
+            if key not in self.measured and key not in unsolved:
+                if self.solves + len(unsolved) >= self.budget:
+                    break
+                if isinstance(model, DeckError):
+                    self.measured[key] = model
+                else:
+                    unsolved[key] = model
+            admitted.append((self.solves + len(unsolved), key, values))
 
-        def unsolved() -> Iterator[tuple[str, Model]]:
-            for values in untried.values():
-                try:
-                    model = self.family.with_directions(self.family.model(values), self.objective)
-                    key, fault = model_key(model), None
-                except DeckError as error:
-                    key, fault = repr(values), error
-                if key not in known:
-                    if len(known) >= self.budget:
-                        return
-                    known.add(key)
-                    if fault:
-                        self.measured[key] = fault
-                    else:
-                        yield key, model
-                admitted.append((len(known), key, values))
-
-        models = list(unsolved())  # all first: an engine run between two would empty the processor's caches
-        for key, answer in self.solver.solve(models, self.by_ports, self.objective.polarized):
+        already = self.solver.fresh
+        for key, answer in self.solver.solve(unsolved.items(), self.by_ports, self.objective.polarized):
             self.measured[key] = answer if isinstance(answer, NecError) else self._measure(Response(tuple(answer), ""))
-            status = f"best so far {self.best.objective:.6g}" if self.best else "solving the first designs"
-            self.progress(self.solves, self.budget, status)
+            self.progress(self.solves, self.budget, self._status())
+        self.fresh += self.solver.fresh - already
         for solve, key, values in admitted:
             self._record(solve, key, values)
         self._asked += len(designs)
         if len(admitted) < len(untried) or self._asked > REPEATS * self.budget:
             raise BudgetSpent
         return [self.history[tuple(values.values())] for values in designs]
+
+    def readings(self, trial: Trial) -> tuple[Measured, dict[str, float]]:
+        """All that the objective reads of a design that did not fail."""
+        measured = self.measured[trial.key]
+        assert isinstance(measured, dict)
+        return measured, self.symbols(trial.values)
 
     def symbols(self, values: Values) -> dict[str, float]:
         if self.objective.names.isdisjoint(self.family.symbols):
@@ -121,21 +142,61 @@ class Trials:
         by_engine = any(isinstance(m, EngineError) and str(m) == reason for m in self.measured.values())
         raise (EngineError if by_engine else InputError)(f"all {self.solves} designs failed: {reason}")
 
+    def _design(self, point: list[float]) -> Values:
+        return {variable.name: variable.settle(x) for variable, x in zip(self.ranges, point, strict=True)}
+
+    def _model(self, values: Values) -> tuple[str, Model | DeckError]:
+        try:
+            model = self.family.with_directions(self.family.model(values), self.objective)
+        except DeckError as error:
+            return repr(values), error
+        return model_key(model), model
+
     def _measure(self, response: Response) -> Measured | NecError:
         if any(sum(source.power for source in solution.sources) <= 0 for solution in response.solutions):
             return DeckError("the sources deliver no power, so the model is unsound")
         return self.objective.measure(response)
 
     def _record(self, solve: int, key: str, values: Values) -> None:
-        measured = self.measured[key]
-        if isinstance(measured, NecError):
-            value, failure = math.nan, str(measured)
-        else:
-            value, failure = self.objective.value(measured, self.symbols(values)), ""
-            if not math.isfinite(value):
-                value, failure = math.nan, "the objective is not a finite number"
-        in_range = all(variable.allows(values[variable.name]) for variable in self.family.variables)
-        trial = Trial(solve, key, values, in_range, value, failure)
+        in_range = all(variable.allows(values[variable.name]) for variable in self.ranges)
+        trial = self._scored(Trial(solve, key, values, in_range, self.objective.sign))
         self.history[tuple(values.values())] = trial
-        if in_range and self.score(trial) > (self.score(self.best) if self.best else -math.inf):
+        if trial.beats(self.best):
             self.best = trial
+
+    def _scored(self, trial: Trial) -> Trial:
+        measured = self.measured[trial.key]
+        if isinstance(measured, NecError):
+            return replace(trial, failure=str(measured))
+        symbols = self.symbols(trial.values)
+        value, shortfall = self.objective.value(measured, symbols), self.objective.shortfall(measured, symbols)
+        if not math.isfinite(value):
+            return replace(trial, failure="the objective is not a finite number")
+        if not math.isfinite(shortfall):
+            return replace(trial, failure="what a requirement limits is not a finite number")
+        return replace(trial, objective=value, shortfall=shortfall)
+
+    def _score(self, trial: Trial) -> float:
+        """The standing as one number: with requirements, above 0 where they are met and below 0 where not."""
+        if trial.failure:
+            return -math.inf
+        if trial.shortfall:
+            return -math.log1p(trial.shortfall)
+        score = trial.sign * trial.objective
+        if not self.objective.requirements:
+            return score
+        self._unit = self._unit or abs(score)
+        return 1 + math.atan2(score, self._unit) / (math.pi / 2)
+
+    def _status(self) -> str:
+        best = self.best_sound or self.best
+        if not best:
+            return "solving the first designs"
+        if best.shortfall:
+            return "no design meets the requirements yet"
+        return f"best so far {best.objective:.6g}"
+
+
+def _best_first(trials: list[Trial]) -> list[Trial]:
+    """Of two equals, the earlier comes first."""
+    return sorted(trials, key=lambda trial: trial.standing, reverse=True)

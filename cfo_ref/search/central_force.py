@@ -13,7 +13,7 @@ from cfo_ref.cfo.arithmetic import Array
 from cfo_ref.cfo.drivers import in_order, together
 from cfo_ref.cfo.settings import Box, Settings
 from cfo_ref.search.lockstep import Batch, advance_together
-from cfo_ref.search.task import Task, UnitCube
+from cfo_ref.search.task import ScoredTask, UnitCube
 
 
 class Round(NamedTuple):
@@ -37,22 +37,26 @@ ROUNDS = (
 PASSES = 3  # through the rounds: with few variables, searches converge and leave budget over
 
 
-def cfo(task: Task, seed: int) -> None:
+def cfo(task: ScoredTask, seed: int) -> None:
     """CFO on normalised variables and fitness, then Nelder-Mead from the best places that it found."""
     cube = UnitCube(task)
-    explore(cube, int(CFO_SHARE * task.budget))
+
+    def score(points: Array) -> Array:
+        return task(cube.unscaled(points))
+
+    explore(score, cube, int(CFO_SHARE * task.budget))
     for number, this in enumerate(ROUNDS * PASSES):
         wider = 2 ** (number // len(ROUNDS)) if this.apart else 1
-        starts = _leaders(cube, this.searches * wider, this.apart / wider)
+        starts = _leaders(cube.scaled(task.ranked()), this.searches * wider, this.apart / wider)
         evaluations = max(int(this.share * task.budget / this.searches), 5 * cube.dimensions)
         searches = [
             partial(_nelder_mead, start, this.simplex * (-1) ** (number + i), evaluations)
             for i, start in enumerate(starts)
         ]
-        advance_together(searches, cube)
+        advance_together(searches, score)
 
 
-def listing(task: Task, seed: int) -> None:
+def listing(task: ScoredTask, seed: int) -> None:
     """The port as it is, on the variables' and the objective's own units, until the budget runs out."""
     settings = Settings()
     real = settings.real
@@ -65,7 +69,7 @@ def listing(task: Task, seed: int) -> None:
     in_order(plan_runs(space, settings), fitness)
 
 
-def explore(cube: UnitCube, evaluations: int) -> None:
+def explore(score: Batch, cube: UnitCube, evaluations: int) -> None:
     """As many CFO runs as the evaluations allow. Their probe lines cross inside the box."""
     probes = PROBES_PER_DIMENSION * cube.dimensions
     count = min(max(evaluations // (FEWEST_STEPS * probes), 1), MOST_RUNS)
@@ -75,7 +79,7 @@ def explore(cube: UnitCube, evaluations: int) -> None:
     gammas = [np.float64((n + 0.5) / count) for n in range(count)]
     runs = [Run(number, PROBES_PER_DIMENSION, gamma, space, settings) for number, gamma in enumerate(gammas, 1)]
     masses = _Masses()
-    together(runs, lambda points: masses(cube(points)) * 4 / probes)  # a probe sums a pull from each other
+    together(runs, lambda points: masses(score(points)) * 4 / probes)  # a probe sums a pull from each other
 
 
 class _Masses:
@@ -95,10 +99,10 @@ class _Masses:
         return np.where(np.isfinite(scores), masses.round(6), 0)  # rounded, so that scaling changes no step
 
 
-def _leaders(cube: UnitCube, count: int, apart: float) -> list[Array]:
+def _leaders(ranked: Array, count: int, apart: float) -> list[Array]:
     """The best designs so far, any two at least `apart` in some variable."""
     chosen: list[Array] = []
-    for point in np.clip(cube.scaled(cube.task.ranked()), 0, 1):
+    for point in np.clip(ranked, 0, 1):
         if all(abs(point - other).max() >= apart for other in chosen):
             chosen.append(point)
         if len(chosen) == count:

@@ -6,11 +6,14 @@ from collections.abc import Callable
 
 from cfo_ref.search.central_force import cfo, listing
 from cfo_ref.search.rivals import differential_evolution, direct
-from cfo_ref.search.task import Task
+from cfo_ref.search.task import ScoredTask
 
-METHODS: dict[str, Callable[[Task, int], None]] = {
+# These have been released with their answers, which must never change.
+BY_SCORE: dict[str, Callable[[ScoredTask, int], None]] = {
     "cfo": cfo,
     "listing": listing,
     "direct": direct,
     "de": differential_evolution,
 }
+SURROGATE = "surrogate"  # it needs a `ModelledTask`
+METHODS = (*BY_SCORE, SURROGATE)

@@ -6,10 +6,10 @@ import numpy as np
 
 from cfo_ref.cfo.arithmetic import Array
 from cfo_ref.search.lockstep import Batch, advance_together
-from cfo_ref.search.task import Task, UnitCube
+from cfo_ref.search.task import ScoredTask, UnitCube
 
 
-def direct(task: Task, seed: int) -> None:
+def direct(task: ScoredTask, seed: int) -> None:
     """scipy's DIRECT. It asks for one design at a time, so workers do not speed it up."""
     import scipy.optimize
 
@@ -21,7 +21,7 @@ def direct(task: Task, seed: int) -> None:
         if stopped:
             return 0.0
         try:
-            return min(float(-cube(x[None])[0]), 1e300)
+            return min(float(-task(cube.unscaled(x[None]))[0]), 1e300)
         except BaseException as error:
             stopped.append(error)
             return 0.0
@@ -32,7 +32,7 @@ def direct(task: Task, seed: int) -> None:
         raise stopped[0]
 
 
-def differential_evolution(task: Task, seed: int) -> None:
+def differential_evolution(task: ScoredTask, seed: int) -> None:
     """scipy's differential evolution, a generation at a time."""
     import scipy.optimize
 
@@ -51,4 +51,4 @@ def differential_evolution(task: Task, seed: int) -> None:
                 vectorized=True,
             )
 
-    advance_together([evolve], cube)  # which keeps scipy from rewrapping our errors
+    advance_together([evolve], lambda points: task(cube.unscaled(points)))  # so that scipy rewraps no error of ours

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,6 +24,9 @@ class Range(Protocol):
     def high(self) -> float: ...
 
     @property
+    def integer(self) -> bool: ...
+
+    @property
     def reach(self) -> tuple[float, float]:
         """What to search over: a little more than low to high, if the task rounds to whole numbers."""
 
@@ -32,6 +35,13 @@ class Task(Protocol):
     @property
     def ranges(self) -> Sequence[Range]: ...
 
+    def ranked(self) -> Array:
+        """The points tried so far that did not fail, one a row, best first."""
+
+
+class ScoredTask(Task, Protocol):
+    """For a method that sees only scores."""
+
     @property
     def budget(self) -> int:
         """How many distinct designs may be tried."""
@@ -39,24 +49,44 @@ class Task(Protocol):
     def __call__(self, points: Array) -> Array:
         """The scores to maximize, for points given one a row. A design that fails scores minus infinity."""
 
-    def ranked(self) -> Array:
-        """The points tried so far that did not fail, one a row, best first."""
+
+class Judgement(NamedTuple):
+    scores: Array  # by design, to maximize
+    excesses: Array  # by design and limit: how far past it, as a share of the limit; 0 or less where it is met
+
+
+class ModelledTask(Task, Protocol):
+    """For a method that sees what the scores are made from."""
+
+    @property
+    def solves(self) -> int:
+        """How many distinct designs have been tried. Different points can come to the same one."""
+
+    def responses(self, points: Array) -> list[Array | None]:
+        """For each point, a row of numbers that change smoothly with it, or None if its design fails."""
+
+    def judge(self, responses: Array) -> Judgement:
+        """What rows of responses would score. It tries no design, so they may be guesses."""
 
 
 class UnitCube:
-    """A task whose variables are each scaled to run from 0 to 1."""
+    """The variables, each scaled to run from 0 to 1."""
 
     def __init__(self, task: Task) -> None:
-        self.task = task
         self.low, self.high = np.array([each.reach for each in task.ranges]).T
         self.dimensions = len(self.low)
         self.bounds = [(0.0, 1.0)] * self.dimensions
-
-    def __call__(self, points: Array) -> Array:
-        return self.task(self.unscaled(points))
+        self.whole = np.array([each.integer for each in task.ranges])
+        self.least_steps = self.whole / (self.high - self.low)
 
     def scaled(self, points: Array) -> Array:
         return np.asarray((points - self.low) / (self.high - self.low))
 
     def unscaled(self, points: Array) -> Array:
         return np.asarray(self.low + points * (self.high - self.low))
+
+    def snapped(self, points: Array) -> Array:
+        """With each whole-number variable at its nearest value."""
+        if not self.whole.any():
+            return points
+        return np.where(self.whole, self.scaled(self.unscaled(points).round()), points)

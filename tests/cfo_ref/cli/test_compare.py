@@ -10,6 +10,7 @@ def test_compare_methods_over_seeds(cli, dipole, tmp_path):
         ("direct", 0),
         ("de", 0),
         ("de", 1),
+        ("surrogate", 0),
     ]
-    assert results[-1]["values"] != results[-2]["values"]
-    assert {"report.html", "convergence.png", "performance.png", "best-4.nec"} <= set(os.listdir("dipole-compared"))
+    assert results[3]["values"] != results[4]["values"]
+    assert {"report.html", "convergence.png", "performance.png", "best-5.nec"} <= set(os.listdir("dipole-compared"))

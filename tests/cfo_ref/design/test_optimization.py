@@ -3,7 +3,7 @@ import pytest
 from tests.cfo_ref.designing import YAGI, answer
 
 
-@pytest.mark.parametrize("method", ["cfo", "listing", "direct", "de"])
+@pytest.mark.parametrize("method", ["surrogate", "cfo", "listing", "direct", "de"])
 def test_workers_and_the_store_never_change_the_answer(method, cli, examples, nec2c, no_plots):
     words = ["optimize", examples / "yagi3.nec", "--maximize", YAGI, "--budget", 110, "--method", method, "--json"]
     one, three, again = (cli(*words, "--workers", n, "--out", out) for n, out in ((1, "a"), (3, "b"), (2, "a")))

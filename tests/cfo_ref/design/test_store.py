@@ -22,7 +22,7 @@ def test_a_stopped_search_resumes_to_the_same_answer(stop, status, cli, examples
         assert b"Traceback" not in process.communicate()[1]
     assert process.returncode == status
     resumed = cli(*words, "--out", "stopped")
-    assert resumed.json["new_solves"] <= 180
+    assert resumed.json["new_solves"] <= 190  # a few of the rows were tests of the average gain
     assert answer(resumed) == answer(cli(*words, "--out", "whole"))
 
 

@@ -1,0 +1,55 @@
+"""A small evolution strategy, for maximizing on a model, where a hundred points cost little more than one.
+
+It only ranks, so it minds neither the objective's scale nor the kinks of min() and max(), and it learns
+the direction of the ridge that they make. Several searches go at once, along the first axis of every array.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cfo_ref.cfo.arithmetic import Array
+
+POPULATION = 64
+GENERATIONS = 5
+MEMORY = 0.8  # the share of an earlier search's shape that the next one starts with
+SPREAD = 0.4  # of the first generation
+
+
+def evolve(
+    merit: Callable[[Array], Array], low: Array, high: Array, shapes: Array, random: np.random.Generator
+) -> tuple[Array, Array]:
+    """The best points found from the origin, in boxes within -1 to 1; and the shapes to start with next time.
+
+    `merit` takes an array by search, point and variable. A shape is a covariance whose variances average 1.
+    """
+    searches, dimensions = low.shape
+    each, identity = np.arange(searches), np.eye(dimensions)
+    parents = POPULATION // 4
+    weights = np.log(parents + 0.5) - np.log(np.arange(1, parents + 1))
+    weights /= weights.sum()
+    learning = min(0.7, POPULATION / (8 * dimensions))
+
+    mean = np.zeros((searches, 1, dimensions))
+    covariance = SPREAD**2 * (MEMORY * shapes + (1 - MEMORY) * identity)
+    best, best_merits = np.zeros_like(low), np.full(searches, -np.inf)
+    for _ in range(GENERATIONS):
+        steps = random.standard_normal((searches, POPULATION, dimensions)) @ np.linalg.cholesky(covariance).mT
+        steps[:, 0] = 0  # the mean itself is often the best
+        points = np.minimum(np.maximum(mean + steps, low[:, None]), high[:, None])
+        merits = merit(points)
+        order = np.argsort(-merits, kind="stable")[:, :parents]
+        elite, top = points[each[:, None], order], merits[each, order[:, 0]]
+
+        improved = top > best_merits
+        best[improved], best_merits[improved] = elite[improved, 0], top[improved]
+
+        moves = elite - mean
+        mean = mean + (weights @ moves)[:, None]
+        covariance = (1 - learning) * covariance + learning * (moves.mT * weights) @ moves
+
+    covariance += 1e-12 * identity  # it can shrink to nothing in a corner of the box
+    sizes = np.trace(covariance, axis1=1, axis2=2) / dimensions
+    return best, covariance / sizes[:, None, None]

@@ -1,0 +1,90 @@
+"""A Gaussian process: a smooth guess at every response, from the designs near one point.
+
+All responses share one kernel, so one matrix serves however many there are. It is the sum of a constant,
+a linear term, and the rational quadratic 1 / (1 + r^2 / 2), where r is the distance in lengths.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cfo_ref.cfo.arithmetic import Array
+
+FIRST_LENGTH = 0.7  # of a variable's range
+LOG_LENGTHS = (-6.0, 3.0)
+FIRST_NOISE = 1e-4  # as a share of the variance
+LOG_NOISES = (-20.0, -1.0)
+LENGTH_STEP = 0.15  # the most that one fit changes the logarithm
+NOISE_STEP = 0.5
+LIKENESS = 0.5  # how firmly the lengths are held to one another, where the designs say little
+
+
+class Kriging:
+    """Each fit also takes one step toward the likeliest lengths and noise, so a climb learns them as it goes.
+
+    A variable's length is how far it can move before the responses bend. Noise stands for steps and rounding.
+    """
+
+    def __init__(self, dimensions: int) -> None:
+        self.log_lengths = np.full(dimensions, math.log(FIRST_LENGTH))
+        self.log_noise = math.log(FIRST_NOISE)
+
+    def fit(self, points: Array, responses: Array) -> None:
+        """The guess is exact at the first point, which is the one that it is to improve on."""
+        from scipy.linalg.lapack import dpotrf, dtrtri
+
+        self._origin, self._lengths = points[0], np.exp(self.log_lengths)
+        self._known = known = self._local(points)
+        self._halved_norms = 1 + (known * known).sum(axis=1) / 2
+        bumps = self._bumps(known)
+        covariance = bumps + known @ known.T + 1
+        # Far points have a large variance, which the noise must outweigh in the last digits.
+        covariance[np.diag_indices(len(known))] += math.exp(self.log_noise) + 1e-12 * covariance.max()
+        self._whitening = dtrtri(dpotrf(covariance, lower=True)[0], lower=True)[0]
+        inverse = self._whitening.T @ self._whitening
+
+        deviations = responses - responses[0]
+        self._weights = inverse @ deviations
+        self._slopes = known.T @ self._weights
+        self._level = responses[0] - bumps[0] @ self._weights
+        self._learn(bumps, inverse, deviations)
+
+    def __call__(self, points: Array) -> Array:
+        local = self._local(points)
+        return np.asarray(self._bumps(local) @ self._weights + local @ self._slopes + self._level)
+
+    def doubt(self, points: Array) -> Array:
+        """The variance of the guess, up to a factor."""
+        local = self._local(points)
+        explained = (self._bumps(local) + local @ self._known.T + 1) @ self._whitening.T
+        return np.asarray(2 + (local * local).sum(axis=1) - (explained * explained).sum(axis=1))
+
+    def _local(self, points: Array) -> Array:
+        return np.asarray((points - self._origin) / self._lengths)
+
+    def _bumps(self, local: Array) -> Array:
+        """The rational quadratic, between each of these points and each known one."""
+        divisors: Array = self._halved_norms - local @ self._known.T
+        divisors += (local * local).sum(axis=1, keepdims=True) / 2
+        return np.reciprocal(divisors, out=divisors)
+
+    def _learn(self, bumps: Array, inverse: Array, deviations: Array) -> None:
+        """A bounded step up the log likelihood, averaged over the responses, each with its own variance."""
+        variances = (self._weights * deviations).mean(axis=0)
+        varying = variances > 0
+        if not varying.any():
+            return
+        weights = self._weights[:, varying] / np.sqrt(variances[varying])
+        by_covariance = weights @ weights.T / varying.sum() - inverse  # twice the gradient by each entry
+        by_distance = by_covariance * bumps * bumps
+
+        known = self._known
+        gradient = by_distance.sum(axis=1) @ (known * known)
+        gradient -= (known * ((by_distance + by_covariance) @ known)).sum(axis=0)
+        gradient -= LIKENESS * (self.log_lengths - self.log_lengths.mean())
+        self.log_lengths = np.clip(self.log_lengths + LENGTH_STEP * np.tanh(gradient / 3), *LOG_LENGTHS)
+
+        by_noise = np.trace(by_covariance) * math.exp(self.log_noise) / 2
+        self.log_noise = float(np.clip(self.log_noise + NOISE_STEP * math.tanh(by_noise), *LOG_NOISES))
