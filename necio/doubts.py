@@ -32,11 +32,15 @@ class Doubt(NamedTuple):
         return cls(gravity, cause, card.name, card.line)
 
 
+def kind_of(cause: str) -> str:
+    return _PARTICULARS.sub("_", cause)
+
+
 def worded(file: str, doubts: Iterable[Doubt]) -> tuple[str, ...]:
     """Doubts that differ only in their place, numbers or quotations are said once, with a count."""
     by_cause: dict[str, list[Doubt]] = {}
     for doubt in sorted(dict.fromkeys(doubts), key=lambda doubt: doubt.gravity):
-        by_cause.setdefault(_PARTICULARS.sub("", doubt.cause), []).append(doubt)
+        by_cause.setdefault(kind_of(doubt.cause), []).append(doubt)
     warnings = []
     for first, *others in by_cause.values():
         cause = f"{first.cause} (and {len(others)} more)" if others else first.cause

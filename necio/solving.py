@@ -13,24 +13,15 @@ import numpy as np
 from necio import average_gain as testing
 from necio.cards import Deck
 from necio.doubts import Doubt, Gravity, worded
-from necio.engines import Engine, choose_engine, known_faults
+from necio.engines import Engine, choose_engine, get_engine, known_faults
 from necio.engines.base import time_limit
+from necio.errors import EngineError, EngineTimeout
 from necio.model import Case, Model, prepare, single_frequency
 from necio.model.patterns import with_default_pattern
 from necio.model.warnings import doubts_about
-from necio.plain import plain_deck
 from necio.response import Response, Solution, Source
 
-__all__ = [
-    "as_deck_names_it",
-    "plain_deck",
-    "prepare",
-    "solutions_of",
-    "solve",
-    "solve_model",
-    "solve_models",
-    "warnings_about",
-]
+__all__ = ["as_deck_names_it", "prepare", "solutions_of", "solve", "solve_model", "solve_models", "warnings_about"]
 
 COSTLY_SECONDS = 60  # of time limit
 Progress: TypeAlias = Callable[[int, int, str], None]  # done, total, and a few words
@@ -48,22 +39,36 @@ def solve(
     if not isinstance(deck, Deck):
         raise TypeError("solve takes a Deck: use read_deck for a file, or parse_deck for a string")
     models = [with_default_pattern(model) for model in prepare(deck)]
-    chosen, reason = choose_engine(engine, models, timeout) if isinstance(engine, str) else (engine, "")
-    return replace(solve_models(models, chosen, average_gain=average_gain), engine_reason=reason)
+    return solve_models(models, engine, timeout=timeout, average_gain=average_gain)
 
 
 def solve_models(
     models: Sequence[Model],
-    engine: Engine,
+    engine: str | Engine,
     workers: int = 1,
     progress: Progress | None = None,
     *,
+    timeout: float | None = None,
     average_gain: bool = False,
 ) -> Response:
-    solutions, tests = _run(list(_jobs(models, with_tests=average_gain)), engine, workers, progress)
-    averages = {(test.case, test.mhz): testing.average_gain(test) for test in tests}
-    solutions = [replace(each, average_gain=averages.get((each.case, each.mhz), math.nan)) for each in solutions]
-    return Response(tuple(solutions), engine.name, warnings_about(models, engine, solutions, tests))
+    """If `auto` leaves nec2c for an engine that then fails, it goes back, and the response says so."""
+    jobs = list(_jobs(models, with_tests=average_gain))
+
+    def respond(chosen: Engine, reason: str = "") -> Response:
+        solutions, tests = _run(jobs, chosen, workers, progress)
+        averages = {(test.case, test.mhz): testing.average_gain(test) for test in tests}
+        tested = (replace(each, average_gain=averages.get((each.case, each.mhz), math.nan)) for each in solutions)
+        return Response(tuple(tested), chosen.name, warnings_about(models, chosen, solutions, tests), reason)
+
+    if not isinstance(engine, str):
+        return respond(engine)
+    usual, choice = get_engine(engine, timeout), choose_engine(engine, models, timeout)
+    try:
+        return respond(*choice)
+    except EngineError as error:
+        if choice.engine.name == usual.name or isinstance(error, EngineTimeout):
+            raise
+    return respond(usual, f"{choice.reason}, but the embedded engine fails on this model")
 
 
 def solutions_of(models: Sequence[Model], engine: Engine, *, workers: int = 1) -> list[Solution]:

@@ -50,44 +50,12 @@ def verify(models: Sequence[Model], engine: Engine, *, workers: int = 1, may_swi
 
     With `may_switch`, the finer model goes to whichever engine suits its size, and the given one with it.
     """
-    samples = [_sampled(model) for model in models]
-    solved: dict[str, list[Solution]] = {}
+    samples = _Samples(models, workers)
+    return [_other_engine(samples, engine), _finer_segments(samples, engine, may_switch)]
 
-    def as_given(by: Engine) -> list[Solution]:
-        if by.name not in solved:
-            solved[by.name] = solutions_of(samples, by, workers=workers)
-        return solved[by.name]
 
-    def other_engine() -> Check:
-        others = [other for other in installed_engines(engine.timeout).values() if other.name != engine.name]
-        if not others:
-            return Check(OTHER_ENGINE, "only one engine is installed")
-        (other,) = others
-        check = _compare(OTHER_ENGINE, other.name, as_given(engine), as_given(other))
-        if not check.agrees and any(known_faults(other, model) for model in samples):
-            return replace(check, how=f"{other.name}, which is known to get such a model wrong", agrees=None)
-        return check
-
-    def finer_segments() -> Check:
-        if any(len(model.structure.patches) for model in samples):
-            return Check(FINER_SEGMENTS, "patches cannot be divided")
-        if any(PARTS * len(model.structure) > limits.SEGMENTS for model in samples):
-            return Check(FINER_SEGMENTS, f"they would be more than the limit of {limits.SEGMENTS}")
-        finer = [refined(model) for model in samples]
-        before, after = (sum(len(model.structure) for model in each) for each in (samples, finer))
-        if after == before:
-            return Check(FINER_SEGMENTS, "the segments are already as short as their radius allows")
-        by = choose_engine("auto", finer, engine.timeout).engine if may_switch else engine
-        how = f"{after} segments for {before}"
-        return _compare(FINER_SEGMENTS, how, as_given(by), solutions_of(finer, by, workers=workers))
-
-    checks = []
-    for name, check in ((OTHER_ENGINE, other_engine), (FINER_SEGMENTS, finer_segments)):
-        try:
-            checks.append(check())
-        except EngineError as error:
-            checks.append(Check(name, str(error).removeprefix(f"{models[0].name}: ")))
-    return checks
+def against_other_engine(models: Sequence[Model], engine: Engine) -> Check:
+    return _other_engine(_Samples(models, workers=1), engine)
 
 
 def disagreements(file: str, checks: Sequence[Check]) -> list[str]:
@@ -95,6 +63,57 @@ def disagreements(file: str, checks: Sequence[Check]) -> list[str]:
     return [
         f"{file}: the result does not hold up. Checked against {check}" for check in checks if check.agrees is False
     ]
+
+
+class _Samples:
+    """The models at their sampled frequencies, solved at most once by each engine."""
+
+    def __init__(self, models: Sequence[Model], workers: int) -> None:
+        self.models = [_sampled(model) for model in models]
+        self.workers = workers
+        self._solved: dict[str, list[Solution]] = {}
+
+    def solved_by(self, engine: Engine) -> list[Solution]:
+        if engine.name not in self._solved:
+            self._solved[engine.name] = solutions_of(self.models, engine, workers=self.workers)
+        return self._solved[engine.name]
+
+    def not_checked(self, name: str, error: EngineError) -> Check:
+        return Check(name, str(error).removeprefix(f"{self.models[0].name}: "))
+
+
+def _other_engine(samples: _Samples, engine: Engine) -> Check:
+    others = [other for other in installed_engines(engine.timeout).values() if other.name != engine.name]
+    if not others:
+        return Check(OTHER_ENGINE, "only one engine is installed")
+    (other,) = others
+    try:
+        check = _compare(OTHER_ENGINE, other.name, samples.solved_by(engine), samples.solved_by(other))
+    except EngineError as error:
+        return samples.not_checked(OTHER_ENGINE, error)
+    if not check.agrees and any(known_faults(other, model) for model in samples.models):
+        return replace(check, how=f"{other.name}, which is known to get such a model wrong", agrees=None)
+    return check
+
+
+def _finer_segments(samples: _Samples, engine: Engine, may_switch: bool) -> Check:
+    structures = [model.structure for model in samples.models]
+    if any(len(structure.patches) for structure in structures):
+        return Check(FINER_SEGMENTS, "patches cannot be divided")
+    if any(PARTS * len(structure) > limits.SEGMENTS for structure in structures):
+        return Check(FINER_SEGMENTS, f"they would be more than the limit of {limits.SEGMENTS}")
+    finer = [refined(model) for model in samples.models]
+    before = sum(map(len, structures))
+    after = sum(len(model.structure) for model in finer)
+    if after == before:
+        return Check(FINER_SEGMENTS, "the segments are already as short as their radius allows")
+    if may_switch:
+        engine, _ = choose_engine("auto", finer, engine.timeout)
+    try:
+        given, second = samples.solved_by(engine), solutions_of(finer, engine, workers=samples.workers)
+    except EngineError as error:
+        return samples.not_checked(FINER_SEGMENTS, error)
+    return _compare(FINER_SEGMENTS, f"{after} segments for {before}", given, second)
 
 
 def _sampled(model: Model) -> Model:

@@ -22,6 +22,13 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="run the slow tests too")
+    parser.addoption("--models", type=int, metavar="N", help="random models for each test (8; with --slow, 60)")
+
+
+def pytest_generate_tests(metafunc):
+    if "model_seed" in metafunc.fixturenames:
+        count = metafunc.config.getoption("--models") or (60 if metafunc.config.getoption("--slow") else 8)
+        metafunc.parametrize("model_seed", range(1, count + 1))
 
 
 def pytest_collection_modifyitems(config, items):

@@ -1,6 +1,6 @@
-"""Solve every deck in a folder, and say what became of each.
+"""Solve every deck in a folder, and say what became of each and how often each warning was drawn.
 
-    python tools/survey_decks.py FOLDER [--engine embedded] [--expected IMPEDANCES.tsv]
+    python tools/survey_decks.py FOLDER [--engine embedded] [--expected IMPEDANCES.tsv] [--both-engines]
 
 Listings found there are read instead. A `.inp` file is taken as 4nec2's expansion of the decks whose names
 start like its own, and is held against ours. The table of expected values has the columns path (relative to
@@ -10,6 +10,7 @@ or a mismatch.
 
 import argparse
 import csv
+import re
 import sys
 import traceback
 from collections import Counter
@@ -18,53 +19,93 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import necio
+from necio.cards import SecondMedium
+from necio.doubts import kind_of
+from necio.engines import get_engine
 from necio.files import decode
 from necio.listing import is_listing
-from necio.solving import prepare
+from necio.model import prepare
+from necio.verification import against_other_engine
 
 TOLERANCE = 0.005  # of |Z|
+ENGINES_PERCENT = 1
+_PLACE_AND_COUNT = re.compile(r"^(?:, line \d+)?(?:, .. card)?: | \(and \d+ more\)$")
 
 
-def survey(path: Path, engine: str, expected: complex | None) -> tuple[str, str]:
-    """An outcome to count, and the details."""
-    kind = "listing" if is_listing(decode(path.read_bytes())[0]) else "deck"
+class Finding(NamedTuple):
+    path: Path
+    outcome: str  # to count
+    details: str = ""
+    more_to_count: tuple[str, ...] = ()
+
+
+def survey(path: Path, arguments: argparse.Namespace, expected: complex | None) -> Finding:
+    text, _ = decode(path.read_bytes())
+    kind = "listing" if is_listing(text) else "deck"
     try:
-        response = necio.read_listing(path) if kind == "listing" else necio.solve(necio.read_deck(path), engine=engine)
+        if kind == "listing":
+            return Finding(path, "listing read", summary(necio.read_listing(path)))
+        return survey_deck(path, arguments, expected)
     except necio.NecError as error:
         outcome = "failed in the engine" if isinstance(error, necio.EngineError) else "refused"
-        return f"{kind} {outcome}" + " (had an expected value)" * (expected is not None), str(error)
+        return Finding(path, f"{kind} {outcome}" if expected is None else "MISMATCH", str(error))
     except Exception:
-        return "TRACEBACK", traceback.format_exc()
-    details = f"{response.mhz[:1]} MHz, {response.impedance[:1]} ohms, {len(response.warnings)} warnings"
-    if expected is None:
-        return "listing read" if kind == "listing" else "deck solved", details
-    apart = abs(response.impedance[0] - expected) / abs(expected)
-    return "deck solved as expected" if apart <= TOLERANCE else "MISMATCH", f"{details}, off by {apart:.3%}"
+        return Finding(path, "TRACEBACK", traceback.format_exc())
+
+
+def survey_deck(path: Path, arguments: argparse.Namespace, expected: complex | None) -> Finding:
+    deck = necio.read_deck(path)
+    response = necio.solve(deck, engine=arguments.engine)
+    outcome, details = "deck solved", summary(response)
+    if expected is not None:
+        apart = abs(response.impedance[0] - expected) / abs(expected)
+        outcome = "deck solved as expected" if apart <= TOLERANCE else "MISMATCH"
+        details += f", off by {apart:.3%}"
+    causes = (_PLACE_AND_COUNT.sub("", warning.removeprefix(str(path))) for warning in response.warnings)
+    counted = [f"warning: {kind_of(cause)[:90]}" for cause in causes] or ["no warning"]
+    counted.append(f"engine: {response.engine} {response.engine_reason}")
+    if arguments.both_engines:
+        check = against_other_engine(prepare(deck), get_engine(response.engine))
+        details += f"; {check}"
+        if check.impedance_percent > ENGINES_PERCENT:
+            counted.append(f"engines differ by over {ENGINES_PERCENT}%")
+    return Finding(path, outcome, details, tuple(counted))
+
+
+def summary(response: necio.Response) -> str:
+    first = f"{response.mhz[:1]} MHz, {response.impedance[:1]} ohms"
+    return f"{first}, by {response.engine}, {len(response.warnings)} warnings"
 
 
 def numbers(path: Path) -> list[float]:
     """The segments, and the cards in force at the first execution."""
     model = prepare(necio.read_deck(path))[0]
     case, structure = model.cases[0], model.structure
-    cards = sorted(
-        (*case.sources, *case.loads, *case.networks, *case.environment), key=lambda card: (card.name, card.fields)
-    )
-    fields = [value for card in cards for value in (card.reals if card.name == "GD" else card.fields)]
+    cards = (*case.sources, *case.loads, *case.networks, *case.environment)
+    fields: list[float] = []
+    for card in sorted(cards, key=lambda card: (card.name, card.fields)):
+        fields += card.reals if isinstance(card, SecondMedium) else card.fields
     return [*structure.ends.flat, *structure.radius, *structure.tag, *fields, case.frequencies[0]]
 
 
-def expansions(paths: list[Path]) -> Iterator[tuple[Path, tuple[str, str]]]:
+def expansions(paths: list[Path]) -> Iterator[Finding]:
     for theirs in (path for path in paths if path.suffix == ".inp"):
         stem = theirs.stem.rpartition("__")[2]  # 4nec2 cuts names to eight characters
         for source in (path for path in paths if path.suffix.lower() == ".nec" and path.stem[:8] == stem):
             with suppress(necio.DeckError):
                 ours, given = numbers(source), numbers(theirs)
                 same = len(ours) == len(given) and np.allclose(ours, given, rtol=1e-4, atol=1e-15)
-                yield theirs, ("expansion matched" if same else "expansion differs", source.name)
+                yield Finding(theirs, "expansion matched" if same else "expansion differs", source.name)
+
+
+def read_expected(table: Path) -> dict[Path, complex]:
+    rows = csv.DictReader(table.read_text().splitlines(), delimiter="\t")
+    return {(table.parent / row["path"]).resolve(): complex(float(row["r_ohms"]), float(row["x_ohms"])) for row in rows}
 
 
 def main() -> int:
@@ -72,20 +113,18 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--engine", default="auto")
     parser.add_argument("--expected", type=Path)
+    parser.add_argument("--both-engines", action="store_true", help="hold each deck against the other engine too")
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
 
-    expected = {}
-    if table := arguments.expected:
-        for row in csv.DictReader(table.read_text().splitlines(), delimiter="\t"):
-            expected[(table.parent / row["path"]).resolve()] = complex(float(row["r_ohms"]), float(row["x_ohms"]))
+    expected = read_expected(arguments.expected) if arguments.expected else {}
     paths = sorted(path for path in arguments.folder.rglob("*") if path.is_file())
     counts: Counter[str] = Counter()
     with ThreadPoolExecutor(arguments.workers) as pool:
-        results = pool.map(lambda path: survey(path, arguments.engine, expected.get(path.resolve())), paths)
-        for path, (outcome, details) in chain(expansions(paths), zip(paths, results, strict=True)):
-            print(outcome, path.relative_to(arguments.folder), details, sep="\t", flush=True)
-            counts[outcome] += 1
+        surveyed = pool.map(lambda path: survey(path, arguments, expected.get(path.resolve())), paths)
+        for finding in chain(expansions(paths), surveyed):
+            print(finding.outcome, finding.path.relative_to(arguments.folder), finding.details, sep="\t", flush=True)
+            counts.update([finding.outcome, *finding.more_to_count])
     for outcome, count in sorted(counts.items()):
         print(f"{count:5} {outcome}")
     return int(bool(counts["TRACEBACK"] or counts["MISMATCH"]))

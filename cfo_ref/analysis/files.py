@@ -11,8 +11,8 @@ import numpy as np
 from cfo_ref.analysis.facts import frequency_facts
 from cfo_ref.files import write_csv
 from necio.model import Model
+from necio.plain import plain_deck
 from necio.response import Response
-from necio.solving import plain_deck
 from necio.touchstone import touchstone
 
 FILES = (

@@ -18,7 +18,7 @@ from cfo_ref.errors import InputError
 from cfo_ref.files import make_folder
 from necio import limits
 from necio.cards import Deck
-from necio.engines import choose_engine
+from necio.engines import get_engine
 from necio.errors import DeckError
 from necio.files import read_text
 from necio.listing import is_listing, parse_listing
@@ -84,15 +84,22 @@ def _solve(deck: Deck, arguments: Namespace) -> _Analysis:
     models = [with_default_pattern(model, always=arguments.all_around) for model in prepare(deck)]
     if arguments.out:  # a fault of the folder should cost no solve
         make_folder(arguments.out, arguments.file, FILES)
-    engine, reason = choose_engine(arguments.engine, models, arguments.timeout)
     checks = []
     with console.progress() as progress:
-        response = solve_models(models, engine, arguments.workers, progress, average_gain=not arguments.no_average_gain)
+        response = solve_models(
+            models,
+            arguments.engine,
+            arguments.workers,
+            progress,
+            timeout=arguments.timeout,
+            average_gain=not arguments.no_average_gain,
+        )
         if arguments.verify:
             progress(0, 1, "verifying")
+            engine = get_engine(response.engine, arguments.timeout)
             checks = verify(models, engine, workers=arguments.workers, may_switch=arguments.engine == "auto")
     warnings = (*disagreements(deck.name, checks), *response.warnings)
-    return _Analysis(replace(response, warnings=warnings, engine_reason=reason), models, deck.comments, checks)
+    return _Analysis(replace(response, warnings=warnings), models, deck.comments, checks)
 
 
 def _facts(analysis: _Analysis, arguments: Namespace) -> dict[str, Any]:

@@ -17,10 +17,10 @@ from necio.model.circuits import MU0
 from necio.model.structure import NOT_DRAWN
 
 LARGE = 1000  # unknowns, above which the embedded engine is the faster
-# A wire's radius in skin depths, below which nec2c's formula for its loss will not do.
-THIN = 10
-THIN_IF_LOSS_DOMINATES = 75  # above this, NEC-2 itself uses that formula
-SMALL_ANTENNA = 0.2  # wavelengths across
+# Skin depths in a wire's radius, below which nec2c's loss would put the resistance off by about 0.5%.
+THIN = 10  # for an antenna of at least FULL_SIZE. The smaller it is, the more of its resistance is loss.
+THICK = 75  # above this, NEC-2 itself uses nec2c's formula
+FULL_SIZE = 0.45  # wavelengths across
 
 
 class Choice(NamedTuple):
@@ -48,7 +48,7 @@ def known_faults(engine: Engine, model: Model) -> list[Doubt]:
     """Where this engine is known to get this model wrong."""
     if engine.name != "nec2c":
         return []
-    advice = "the embedded engine gets it right"
+    advice = "the embedded engine has no such fault"
     return [Doubt.about(card, f"{fault}; {advice}", Gravity.WRONG) for card, fault in _faults_of_nec2c(model)]
 
 
@@ -78,7 +78,7 @@ def _thin_lossy_wires(case: Case, model: Model) -> Iterator[Load]:
         return
     mhz = min(case.frequencies)
     across = np.linalg.norm(np.ptp(structure.ends[drawn].reshape(-1, 3), axis=0))
-    least = THIN_IF_LOSS_DOMINATES if across < SMALL_ANTENNA * LIGHT_SPEED / mhz else THIN
+    least = np.clip(THIN * FULL_SIZE * LIGHT_SPEED / mhz / across, THIN, THICK)
     for load in losses:
         skin_depth = (np.pi * mhz * 1e6 * MU0 * load.conductivity) ** -0.5
         loaded = structure.loaded_by(load)

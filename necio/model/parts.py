@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 from necio.cards import (
@@ -23,6 +23,7 @@ from necio.cards import (
     PrintCurrents,
     Printing,
     SecondMedium,
+    SourceKind,
     Stepping,
     Sweep,
     TransmissionLine,
@@ -144,7 +145,8 @@ class Model:
         """
         yield from self.geometry
         last = _BLANK_CASE
-        for case in self.cases:
+        for given in self.cases:
+            case = _with_all_sources_on_networks(given, self.structure)
             yield from _changes(case, last)
             yield from _executions(case, last, sweeps)
             last = case
@@ -152,6 +154,21 @@ class Model:
 
 def single_frequency(mhz: float) -> Sweep:
     return Sweep.new(count=1, first_mhz=mhz)
+
+
+def _with_all_sources_on_networks(case: Case, structure: Structure) -> Case:
+    """Once one voltage source is on a network, each of the others gets an empty one.
+
+    Without it, nec2c counts that source's power as the networks' loss, and nec2++ stops.
+    """
+    if not case.networks or len(case.sources) < 2:
+        return case
+    joined = {structure.segment(end) for network in case.networks for end in (network.near, network.far)}
+    places = [source.place for source in case.sources if source.kind is SourceKind.VOLTAGE]
+    lone = [place for place in places if structure.segment(place) not in joined]
+    if len(lone) in (0, len(places)):
+        return case
+    return replace(case, networks=(*case.networks, *(Network.new(near=place, far=place) for place in lone)))
 
 
 def _changes(case: Case, last: Case) -> Iterator[Card]:

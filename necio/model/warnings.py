@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from necio.cards import Excitation, GroundContact, GroundKind, Network
+from necio.cards import Excitation, GroundContact, GroundKind, Network, SourceKind
 from necio.doubts import Doubt, Gravity
 from necio.model.contacts import Contacts, lines_of
 from necio.model.parts import LIGHT_SPEED, Case, Model
@@ -15,9 +15,7 @@ from necio.response import Array
 
 RADIUS_STEP = 1.05  # between two wires
 TAPER_STEP = 1.005  # along one wire, where the steps add up
-# Wavelengths. Below these heights, a ground model misses what the earth does to a horizontal wire.
-LEAST_HEIGHT_FOR_REFLECTION = 0.1
-LEAST_HEIGHT_FOR_MININEC = 0.2
+LEAST_HEIGHT = 0.2  # wavelengths. Lower, only Sommerfeld ground knows what the earth does to a horizontal wire.
 LOW_RUN = 0.05  # wavelengths of low horizontal wire that begin to matter
 
 
@@ -31,21 +29,15 @@ def doubts_about(model: Model) -> list[Doubt]:
     return doubts
 
 
-def of_wires(structure: Structure, suspects: Array, cause: str, gravity: Gravity) -> list[Doubt]:
+def _of_wires(structure: Structure, suspects: Array, cause: str, gravity: Gravity) -> list[Doubt]:
     """One doubt for each card that made a suspect segment. Our own stand-ins are left out."""
     cards = {card.line: card for card in structure.origin[suspects] if card.line != NOT_DRAWN}
     return [Doubt.about(card, cause, gravity) for card in cards.values()]
 
 
-def of_wire_pairs(structure: Structure, pairs: Array, cause: str, gravity: Gravity) -> Iterator[Doubt]:
-    """`cause` has `{other}` where the second wire is to be named."""
-    cards = {card.line: card for card in structure.origin[np.unique(pairs)]}
-    for line, other_line in lines_of(structure, pairs):
-        other = "itself or a copy of itself" if other_line == line else f"the wire of line {other_line}"
-        yield Doubt.about(cards[line], cause.format(other=other), gravity)
-
-
 def _of_contacts(contacts: Contacts) -> Iterator[Doubt]:
+    """Each pair of wires is named once, for the gravest way in which they meet."""
+    structure, named = contacts.structure, set()
     for pairs, cause in (
         (contacts.overlaps, "the wire overlaps {other}"),
         (contacts.crossings, "the wire touches {other}, but NEC joins wires only where segments' ends meet"),
@@ -55,7 +47,11 @@ def _of_contacts(contacts: Contacts) -> Iterator[Doubt]:
         ),
         (contacts.near_misses, "the wire's end nearly meets {other}, but too loosely for NEC to join them"),
     ):
-        yield from of_wire_pairs(contacts.structure, pairs, cause, Gravity.WRONG)
+        cards = {card.line: card for card in structure.origin[np.unique(pairs)]}
+        for line, other_line in lines_of(structure, pairs):
+            if (line, other_line) not in named:
+                named.add((line, other_line))
+                yield Doubt.about(cards[line], cause.format(other=f"the wire of line {other_line}"), Gravity.WRONG)
 
 
 def _of_steps_in_radius(contacts: Contacts) -> Iterator[Doubt]:
@@ -67,7 +63,7 @@ def _of_steps_in_radius(contacts: Contacts) -> Iterator[Doubt]:
         "the radius changes along the wire or where it joins another. NEC-2 gets a stepped diameter wrong, above all "
         "the reactance and front-to-back ratio, and the average gain need not show it: use one equivalent diameter"
     )
-    yield from of_wires(structure, joins[stepped].min(axis=1), cause, Gravity.WRONG)
+    yield from _of_wires(structure, joins[stepped].min(axis=1), cause, Gravity.WRONG)
 
 
 def _of_segments(model: Model) -> Iterator[Doubt]:
@@ -82,11 +78,15 @@ def _of_segments(model: Model) -> Iterator[Doubt]:
         (length > 0.1001 * shortest, f"segments are longer than 0.1 wavelength at {highest:g} MHz"),
         (length < 1e-4 * longest, f"segments are shorter than 0.0001 wavelength at {lowest:g} MHz"),
     ):
-        yield from of_wires(model.structure, suspects, cause, Gravity.GUIDELINE)
+        yield from _of_wires(model.structure, suspects, cause, Gravity.GUIDELINE)
 
 
 def _of_feeds(case: Case, model: Model, contacts: Contacts) -> Iterator[Doubt]:
     structure = model.structure
+    for source in case.sources:
+        if source.kind is SourceKind.SLOPE_VOLTAGE and case.networks:
+            cause = "NEC-2 gets an EX 5 source wrong in a model with networks, lines or EX 6: use EX 0"
+            yield Doubt.about(source, cause, Gravity.WRONG)
     for source in map(case.feed_of, case.segment_sources):
         segment = structure.segment(source.place)
         networks = case.networks_at(segment, structure)
@@ -122,37 +122,37 @@ def _of_ground_contact(case: Case, model: Model) -> Iterator[Doubt]:
     if ground is None:
         if end.contact is GroundContact.JOINED and len(touching):
             cause = "GE 1 joins the wire to a ground, but none is in force, so its current ends in nothing"
-            yield from of_wires(structure, touching, cause, Gravity.WRONG)
+            yield from _of_wires(structure, touching, cause, Gravity.WRONG)
         elif end.contact and not any(other.has_ground for other in model.cases):
             yield Doubt.about(end, "it declares a ground, but no GN card describes one", Gravity.READING)
     elif len(lying):
         cause = "the wire is nearer to the ground than a thousandth of its segments' length: check it with shorter ones"
-        yield from of_wires(structure, lying, cause, Gravity.GUIDELINE)
+        yield from _of_wires(structure, lying, cause, Gravity.GUIDELINE)
     elif end.contact is GroundContact.NO_GROUND:
         cause = "the wire touches the ground but is not joined to it: that takes GE 1"
-        yield from of_wires(structure, touching, cause, Gravity.WRONG)
+        yield from _of_wires(structure, touching, cause, Gravity.WRONG)
     elif end.contact is GroundContact.JOINED and ground.is_real and not ground.radials:
         cause = (
             "the wire is joined to real ground, which NEC-2 cannot model: the impedance changes with the segments' "
             "length and never converges. Use raised radials, or GN 3 and a resistor for the ground's loss"
         )
-        yield from of_wires(structure, touching, cause, Gravity.WRONG)
+        yield from _of_wires(structure, touching, cause, Gravity.WRONG)
 
 
 def _of_low_wires(case: Case, structure: Structure) -> Iterator[Doubt]:
     if case.ground and case.ground.kind is GroundKind.REFLECTION:
-        least_height, ground_model = LEAST_HEIGHT_FOR_REFLECTION, "the reflection coefficients of GN 0"
+        ground_model = "the reflection coefficients of GN 0"
     elif case.has_mininec_ground:
-        least_height, ground_model = LEAST_HEIGHT_FOR_MININEC, "the MININEC ground of GN 3"
+        ground_model = "the MININEC ground of GN 3"
     else:
         return
     mhz = min(case.frequencies)
     wavelength = LIGHT_SPEED / mhz
     run = np.linalg.norm(np.diff(structure.ends[:, :, :2], axis=1)[:, 0], axis=1)
-    low = (structure.centre[:, 2] < least_height * wavelength) & (run > structure.length / 2)
+    low = (structure.centre[:, 2] < LEAST_HEIGHT * wavelength) & (run > structure.length / 2)
     if run[low].sum() > LOW_RUN * wavelength:
         cause = (
-            f"at {mhz:g} MHz the wire runs lower than {least_height:g} wavelength, too low for {ground_model}: "
+            f"at {mhz:g} MHz the wire runs lower than {LEAST_HEIGHT:g} wavelength, too low for {ground_model}: "
             "impedance and gain can be far off. Use GN 2"
         )
-        yield from of_wires(structure, low, cause, Gravity.WRONG)
+        yield from _of_wires(structure, low, cause, Gravity.WRONG)

@@ -1,10 +1,13 @@
 """Small decks that several tests start from."""
 
 import io
+from pathlib import Path
 
 import necio
-from necio.solving import plain_deck, prepare
+from necio.plain import plain_deck
+from necio.solving import prepare
 
+FAULTS = Path(__file__).with_name("faults")
 CLEAN = """CM Dipôle
 CE
 GW 1 11 0 0 -0.25 0 0 0.25 0.001
@@ -46,3 +49,18 @@ def deck(geometry="", control=""):
 
 def solved_cards(content):
     return plain_deck(prepare(necio.read_deck(io.BytesIO(content if isinstance(content, bytes) else content.encode()))))
+
+
+def fault(name, **values):
+    """A deck of the `faults` folder: each stands for a kind of model that is easily got wrong."""
+    return necio.read_deck(FAULTS / f"{name}.nec", values)
+
+
+def edited(name, old, new):
+    text = (FAULTS / f"{name}.nec").read_text()
+    assert old in text
+    return necio.parse_deck(text.replace(old, new))
+
+
+def listing_of(text, nec2c):
+    return nec2c._call(["-i", "/dev/stdin", "-o", "/dev/stdout"], text, 60)[1]

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import necio
-from necio.solving import plain_deck, prepare, solve_models
+from necio.plain import plain_deck
+from necio.solving import prepare, solve_models
 from tests.necio.decks import deck
 
 

@@ -23,6 +23,7 @@ CONTROLS = {
     "wire loss": "LD 5 0 0 0 1e6",
     "line and network": "TL 1 6 1 2 -75 .3 0 0 .01\nNT 1 3 1 9 .01 0 0 .002 .003",
     "two sources": "EX 0 1 3 0 0 .3",
+    "one of two sources on a line": "EX 0 1 3 0 0 .3\nTL 1 6 1 9 75 .3",
     "perfect ground": "GN 1\nEK\nKH 0 0 0 0 2",
     "real ground": "GN 0 0 0 0 13 .005",
     "Sommerfeld ground": "GN 2 0 0 0 13 .005",

@@ -32,3 +32,38 @@ def test_warnings(geometry, control, words, nec2c):
 
 def test_wires_that_nec_joins_draw_no_warning(nec2c):
     assert necio.solve(deck("GW 2 5 .2 .3 .60001 .4 .3 .6 .001\nGW 3 5 .2 .3 .1 .4 .3 .1 .001")).warnings == ()
+
+
+def test_each_cause_is_said_once_with_a_count_and_the_gravest_first(nec2c):
+    loads = "\n".join(f"LD 4 1 {segment} {segment} -{segment / 100}" for segment in range(1, 11))
+    geometry = "GW 2 1 0 0 0 0 0 .5 .001\nGW 3 2 .1 0 .2 -.1 0 .3 .001 5 6"
+    warnings = necio.solve(deck(geometry, f"{loads}\nZ0 50"), average_gain=False).warnings
+    expected = [
+        "the wire of line 3",
+        "extra fields",
+        "adds power (and 9 more)",
+        "longer than 0.1 wavelength",
+        "xnec2c's",
+    ]
+    assert [next(words for words in expected if words in warning) for warning in warnings] == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "GW 1 11 0 0 0 0 0 10 .001;GE 1;GN 3 0 0 0 13 .005;EX 0 1 1 0 1",
+        "GW 1 11 0 0 0 0 0 10 .001;GE 1;GN 0 60 0 0 13 .005 10 .001;EX 0 1 1 0 1",
+        "GW 1 11 0 -10 9 0 10 9 .001;GE 1;GN 3 0 0 0 13 .005;EX 0 1 6 0 1",
+        "GW 1 11 0 -10 9 0 10 9 .001;GE 1;GN 0 0 0 0 13 .005;EX 0 1 50% 0 1",
+        "GW 1 11 0 0 1 0 0 21 .001;GE 1;GN 0 0 0 0 13 .005;EX 0 1 6 0 1",
+        "GW 1 21 0 0 -9 0 0 9 .001;GW 2 1 9 9 9 9 9 9.1 .001;GE;TL 1 11 2 1 50 3;EX 0 2 1 0 1",
+    ],
+)
+def test_a_ground_model_within_its_range_draws_no_warning(text, nec2c):
+    assert necio.solve(necio.parse_deck(text.replace(";", "\n") + "\nFR 0 1 0 0 7.1")).warnings == ()
+
+
+def test_no_example_deck_draws_a_warning(examples, engine):
+    decks = sorted(examples.glob("*.nec"))
+    assert len(decks) >= 3
+    assert [warning for path in decks for warning in necio.solve(necio.read_deck(path), engine=engine).warnings] == []

@@ -1,0 +1,100 @@
+"""Random models, each held against the other engine and against decks that must give the same.
+
+`pytest --models 1000` runs them wide.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import necio
+from necio.cards import Load, Place, Wire
+from necio.model import prepare
+from necio.model.building import build_structure
+from necio.model.symmetry import with_copies
+from necio.model.warnings import doubts_about
+from necio.plain import plain_deck
+from necio.ports import Ports, suits_ports
+from necio.solving import solve_model
+from tests.necio.random_models import RandomDeck
+
+
+def solved(deck, engine):
+    return solve_model(prepare(deck)[0], engine)
+
+
+def assert_alike(ours, theirs, rel=1e-3, *, patterns=True):
+    for a, b in zip(ours, theirs, strict=True):
+        assert [s.impedance for s in a.sources] == pytest.approx([s.impedance for s in b.sources], rel=rel)
+        assert a.efficiency == pytest.approx(b.efficiency, abs=0.2, rel=rel)
+        if patterns:
+            floor = a.max_gain - 30
+            assert np.maximum(a.pattern.gain, floor) == pytest.approx(np.maximum(b.pattern.gain, floor), abs=0.05)
+
+
+def written_out(model):
+    """A wire for each segment, with nothing left of GM, GR, GS or GX."""
+    old = model.structure
+    wires = [
+        Wire.new(tag=tag, segments=1, start=start, end=end, radius=radius)
+        for tag, (start, end), radius in zip(old.tag.tolist(), old.ends.tolist(), old.radius.tolist(), strict=True)
+    ]
+    cases = tuple(replace(case, loads=with_copies(case.loads, old)) for case in model.cases)
+    return replace(model, geometry=(*wires, model.end_of_geometry), structure=build_structure(wires)[0], cases=cases)
+
+
+@pytest.fixture
+def given(model_seed):
+    return RandomDeck(model_seed)
+
+
+@pytest.fixture
+def right_engine(given, nec2c, embedded):
+    """They take turns, but Sommerfeld ground is never nec2c's."""
+    return embedded if given.seed % 2 or given.ground == "Sommerfeld" else nec2c
+
+
+def test_the_engines_agree_unless_one_is_known_to_be_wrong(given, nec2c, embedded):
+    if given.ground == "Sommerfeld":
+        assert necio.solve(given.deck(), average_gain=False).engine == "embedded"
+    else:
+        assert_alike(solved(given.deck(), nec2c), solved(given.deck(), embedded))
+
+
+def test_copies_are_the_wires_written_out(given, right_engine):
+    while given.has_patches:
+        given = RandomDeck(given.seed + 10**6)
+    (model,) = prepare(given.deck())
+    assert_alike(solve_model(model, right_engine), solve_model(written_out(model), right_engine))
+
+
+def test_moving_and_turning_change_no_impedance(given, right_engine):
+    if given.is_tied_to_the_origin:
+        move = "GM 0 0 0 0 40 0 0 0"
+    else:
+        move = "GM 0 0 0 0 40 3 -2 0" if given.ground or given.end else "GM 0 0 30 -50 40 3 -2 1"
+    assert_alike(solved(given.deck(), right_engine), solved(given.deck(move=move), right_engine), patterns=False)
+
+
+def test_an_antenna_ten_times_as_large_does_the_same_at_a_tenth_of_the_frequency(given, right_engine):
+    if any("EX 5 source wrong" in doubt.cause for doubt in doubts_about(prepare(given.deck())[0])):
+        given = RandomDeck(given.seed, source_kinds=[0, 6])  # that fault shows as just such a change
+    assert_alike(solved(given.deck(), right_engine), solved(given.deck(scale=10), right_engine))
+
+
+def test_the_plain_deck_is_its_source_within_80_columns(given, right_engine):
+    plain = plain_deck(prepare(given.deck(scale=7 / 3)))
+    assert max(map(len, plain.splitlines())) <= 80
+    assert max(map(len, plain.split())) < 20
+    assert_alike(solved(given.deck(scale=7 / 3), right_engine), solved(necio.parse_deck(plain), right_engine))
+
+
+def test_ports_are_a_direct_solve(given, right_engine):
+    while not suits_ports(model := prepare(given.deck())[0]):
+        given = RandomDeck(given.seed + 10**6)
+    added = Load.new(tag=1, first=2, resistance=40, inductance=3e-8)
+    ports = Ports(model, [model.structure.segment(Place(1, 2))], right_engine)
+    (case,) = model.cases
+    loaded = replace(model, cases=(replace(case, loads=(*case.loads, added)),))
+    assert_alike(solve_model(loaded, right_engine), ports.solutions([added]))

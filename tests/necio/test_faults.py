@@ -1,0 +1,132 @@
+"""Models that are easily got wrong. The right values are Fortran NEC-2D's."""
+
+import io
+
+import pytest
+
+import necio
+from necio.model import prepare
+from necio.plain import plain_deck
+from tests.necio.decks import FAULTS, edited, fault, listing_of
+
+RIGHT = {  # ohms at the first frequency
+    "symmetry-load-dropped": 64.81 - 43.43j,
+    "gm-nec4-range": 63.730 + 31.465j,
+    "current-source": 71.23 - 2.16j,
+    "long-line": 74.18 + 15.49j,
+    "long-number": 69.41 + 16.04j,
+    "ge-without-ground": 71.1 - 6.64j,
+}
+RIGHT_OVER_SOMMERFELD_GROUND = {
+    "sommerfeld-long": 159.77 - 65.09j,
+    "sommerfeld-sea": 7.764 - 28.58j,
+    "sommerfeld-tall": 66.726 - 115.85j,
+    "ground-after-rp": 50.097 - 11.253j,
+    "low-radials": 460.11 + 207.68j,
+}
+EFFICIENCIES = {"symmetry-load-dropped": 94.15, "symmetry-load-copied": 39.19, "ex5-network": 38.35}
+WARNINGS = {  # all of them, in order
+    "average-gain": ["average gain is 1.65"],
+    "crossing": ["line 3, GW card: the wire overlaps the wire of line 4"],
+    "current-source": [],
+    "empty-near-field": [],
+    "end-in-mid-segment": ["line 2, GW card: the wire and the wire of line 3 are not joined"],
+    "ex5-network": ["gets an EX 5 source wrong"],
+    "ge-without-ground": ["no GN card describes one"],
+    "gm-nec4-range": [],
+    "ground-after-rp": ["line 8, GN card: it stands after the last RP card"],
+    "loose-feed": ["the fed segment has a free end"],
+    "low-radials": ["the radius changes", "nearer to the ground than a thousandth"],
+    "low-wire": ["too low for the MININEC ground"],
+    "nec5-header": ["it is for NEC-5", "the radius changes", "too low for the reflection coefficients"],
+    "negative-efficiency": ["the pattern's integral 0.04"],
+    "percent-on-boundary": ["50% lies between segments 5 and 6 of 10"],
+    "sommerfeld-long": [],
+    "stepped-diameter": ["stepped diameter"],
+    "symmetry-load-copied": ["repeats this load"],
+    "symmetry-load-dropped": ["NEC-2 alone would drop"],
+    "trap-frequency": [],
+    "wire-on-real-ground": ["joined to real ground"],
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_the_right_impedance_on_both_engines_and_from_the_plain_deck(name, engine):
+    plain = necio.parse_deck("\n".join(line[:80] for line in plain_deck(prepare(fault(name))).splitlines()))
+    for deck in (fault(name), plain):
+        assert necio.solve(deck, engine=engine).impedance == pytest.approx([RIGHT[name]], rel=5e-4)
+
+
+@pytest.mark.parametrize("name", RIGHT_OVER_SOMMERFELD_GROUND)
+def test_the_right_impedance_over_sommerfeld_ground(name, nec2c, embedded):
+    assert necio.solve(fault(name)).impedance == pytest.approx([RIGHT_OVER_SOMMERFELD_GROUND[name]], rel=5e-4)
+
+
+@pytest.mark.parametrize("name", EFFICIENCIES)
+def test_the_right_efficiency(name, engine):
+    assert necio.solve(fault(name), engine=engine).efficiency == pytest.approx([EFFICIENCIES[name]], abs=0.01)
+
+
+@pytest.mark.parametrize("name", WARNINGS)
+def test_the_right_warnings_and_no_others(name, nec2c, embedded):
+    for warning, words in zip(necio.solve(fault(name)).warnings, WARNINGS[name], strict=True):
+        assert words in warning
+
+
+def test_the_right_gains(nec2c, embedded):
+    assert necio.solve(fault("sommerfeld-sea")).max_gain == pytest.approx([6.94], abs=0.01)
+    assert necio.solve(edited("low-wire", "GN 3", "GN 2")).max_gain == pytest.approx([-0.86], abs=0.01)
+
+
+def test_a_later_ground_replaces_the_second_medium(engine):
+    assert necio.solve(fault("gn-after-gd"), engine=engine).max_gain == pytest.approx([6.20, 0.05], abs=0.01)
+
+
+def test_a_trap_has_its_q_at_its_own_frequency(engine):
+    response = necio.solve(fault("trap-frequency"), engine=engine)
+    assert response.impedance[1] == pytest.approx(89.6 + 4.2j, rel=1e-3)
+    assert response.efficiency[1] == pytest.approx(81.89, abs=0.01)
+
+
+def test_nec2c_solves_wires_that_cross_and_the_embedded_engine_names_them(nec2c, embedded):
+    assert necio.solve(fault("crossing")).impedance == pytest.approx([71.231 - 2.157j], rel=1e-4)
+    with pytest.raises(necio.EngineError, match="the wires of line 3 and line 4 cross"):
+        necio.solve(fault("crossing"), engine=embedded)
+
+
+def test_a_listing_gives_the_feeds_impedance_and_not_its_stand_ins(nec2c):
+    for text in (str(fault("current-source")), str(edited("current-source", "0 0 0 1 0 0", "0 0 0 -.5 0 0"))):
+        for response in (necio.read_listing(io.StringIO(listing_of(text, nec2c))), necio.solve(necio.parse_deck(text))):
+            (feed,) = response.solutions[0].sources
+            assert (feed.tag, feed.segment) == (1, 6)
+            assert feed.impedance == pytest.approx(71.23 - 2.16j, rel=5e-4)
+            assert feed.power == pytest.approx(abs(feed.current) ** 2 * feed.impedance.real / 2, rel=1e-3)
+
+
+def test_joined_as_the_warnings_advise_the_wires_are_sound(nec2c):
+    split = edited("end-in-mid-segment", "GW 2 12 -2.8 0 6 3.2", "GW 2 12 -3 0 6 3")
+    for deck, ohms in ((split, 24.5 + 18.7j), (edited("loose-feed", "GE -1", "GE 1"), 35.5 - 5.5j)):
+        response = necio.solve(deck)
+        assert response.impedance == pytest.approx([ohms], rel=0.005)
+        assert response.warnings == ()
+
+
+def test_a_deck_for_auto_segmentation_is_told_what_to_do():
+    with pytest.raises(necio.DeckError, match=r"line 4, .*4nec2's auto-segmentation, give each wire its count"):
+        prepare(fault("auto-segmentation"))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("a.maa", (FAULTS / "mmana.maa").read_bytes(), "MMANA-GAL model, not a NEC deck: export"),
+        ("a.txt", (FAULTS / "mmana.maa").read_text().replace("Wires", "Провода").encode("cp1251"), "MMANA-GAL"),
+        ("A.EZ", bytes(range(256)) + bytes(900), "EZNEC model, not a NEC deck: export"),
+        ("a.nec", b"\x01\x02\0\0\0\x07Dipole" * 90, "binary file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_another_programs_file_is_named(name, content, words, tmp_path):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(necio.DeckError, match=words):
+        necio.read_deck(tmp_path / name)

@@ -1,0 +1,40 @@
+"""What the checks of a model cost."""
+
+import time
+from pathlib import Path
+
+import necio
+from benchmarks.measuring import EXAMPLES, measure
+from necio.model import prepare
+from necio.model.warnings import doubts_about
+
+
+def average_gain() -> None:
+    sweeps = {"one frequency": "1 0 0 145", "201 in a band": "201 0 0 144 .01", "201 over an octave": "201 0 0 100 .5"}
+    wires = [str(card) for card in necio.read_deck(EXAMPLES / "yagi5.nec").cards if card.name == "GW"]
+    finer = "\n".join(wire.replace(" 11 ", " 31 ") for wire in wires)
+    for name, sweep in sweeps.items():
+        deck = Path("sweep.nec").resolve()
+        deck.write_text(f"{finer}\nGE\nEX 0 2 16 0 1\nFR 0 {sweep}\nRP 0 1 2 1000 90 0 0 180")
+        tested, untested = (
+            min(measure("analyze", deck, *flag, cores=1).seconds for _ in range(3))
+            for flag in ([], ["--no-average-gain"])
+        )
+        print(f"155 segments, {name}: the average gain test adds {tested / untested - 1:.0%}")
+
+
+def contacts() -> None:
+    def seconds(count: int) -> float:
+        wires = [f"GW {n + 1} 1 0 {n / 10} 0 0 {n / 10} .1 .001" for n in range(count)]  # all at one x
+        (model,) = prepare(necio.parse_deck("\n".join([*wires, "GE", "FR 0 1 0 0 100", "EX 0 1 1 0 1"])))
+        times = []
+        for _ in range(5):
+            start = time.perf_counter()
+            doubts_about(model)
+            times.append(time.perf_counter() - start)
+        return min(times)
+
+    print(f"the warnings for 10,000 wires take {seconds(10_000) / seconds(1000):.1f} times as long as for 1,000")
+
+
+PARTS = (average_gain, contacts)
