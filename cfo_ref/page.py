@@ -13,7 +13,8 @@ h1 { font-size: 1.7rem; line-height: 1.25 } h2 { margin-top: 2.5rem; border-bott
 table { border-collapse: collapse; width: 100%; font-size: .9rem; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .25rem .6rem; border-bottom: 1px solid #e6e9ee; vertical-align: top }
 th { background: #f3f5f8 } .warning { background: #fff4d6 } .bad { background: #fde3e1 }
-p.warning, p.bad, pre { padding: .5rem .8rem } pre { background: #f3f5f8; overflow-x: auto }
+.good { background: #e2f4e4 } table { margin: 1rem 0 }
+p.good, p.warning, p.bad, pre { padding: .5rem .8rem } pre { background: #f3f5f8; overflow-x: auto }
 figure { margin: 1.5rem 0; break-inside: avoid } img { max-width: 100% } figcaption { color: #4b5563 }
 .scroll { overflow-x: auto } td.short { white-space: nowrap }
 """

@@ -14,6 +14,7 @@ import numpy as np
 
 from necio.cards import POWER_GAIN, FarField, Ground, GroundKind, SecondMedium
 from necio.doubts import Doubt, Gravity
+from necio.measures import sphere_mean
 from necio.model import LIGHT_SPEED, Case, Model, single_frequency
 from necio.response import Array, Pattern, Solution
 
@@ -137,15 +138,4 @@ def _radiated_share(pattern: Pattern) -> float:
     """The gain of a `_sphere` pattern, averaged over the whole sphere. There is none below a ground."""
     thetas, ring = np.unique(pattern.theta, return_inverse=True)
     rings = np.bincount(ring, 10 ** (pattern.gain / 10)) / np.bincount(ring)
-    if thetas[-1] > 135:
-        return _sphere_mean(rings)
-    return _sphere_mean(np.concatenate([rings, rings[-2::-1]])) / 2
-
-
-def _sphere_mean(rings: Array) -> float:
-    """Clenshaw-Curtis quadrature: expand in cos(k theta), and take each term's mean, 1 / (1 - k^2) for even k."""
-    steps = len(rings) - 1
-    coefficients = np.fft.rfft(np.concatenate([rings, rings[-2:0:-1]])).real / steps
-    coefficients[[0, -1]] /= 2
-    even = np.arange(0, steps + 1, 2)
-    return float((coefficients[even] / (1 - even**2)).sum())
+    return sphere_mean(rings, over_ground=bool(thetas[-1] < 135))

@@ -19,6 +19,7 @@ Direction: TypeAlias = tuple[float, float]  # theta from the zenith, and phi
 LINEAR = 100.0  # the axial ratio of a field with no rotation. nec2c's digits cannot tell a greater one.
 STEEP = 45  # from the horizon: a steeper beam in free space has no azimuth to speak of
 GRAZING = 1  # a step in theta that is fine enough for the steep rise of a field from the horizon of the sea
+CREST_DB = 0.02  # twice the step in which gains are printed
 ALIKE_DB = 0.1  # gains that differ by less are the same to a designer
 
 
@@ -56,7 +57,11 @@ def axial_ratio(rhcp: Array, lhcp: Array) -> Array:
 
 
 def strongest(pattern: Pattern) -> Direction:
-    index = pattern.gain.argmax()
+    """Printing makes equals of the directions around a broad beam's axis: this is the middle one."""
+    tied = np.flatnonzero(pattern.gain == pattern.gain.max())
+    vectors = unit_vector(pattern.theta[tied], pattern.phi[tied])
+    in_first_beam = vectors @ vectors[0] > math.cos(math.radians(22))
+    index = tied[(vectors @ vectors[in_first_beam].mean(axis=0)).argmax()]
     return float(pattern.theta[index]), float(pattern.phi[index])
 
 
@@ -71,15 +76,15 @@ def held(pattern: Pattern, *, by: Pattern) -> Array:
     """Whether each direction of one pattern is in another, however its angles are written."""
 
     def names(of: Pattern) -> Array:
-        theta, phi = _canonical(of.theta, of.phi)
+        theta, phi = canonical(of.theta, of.phi)
         return np.asarray(theta + 1j * np.where(theta % 180 == 0, 0, phi))
 
     return np.isin(names(pattern), names(by))
 
 
-def front_to_back(pattern: Pattern, over_ground: bool) -> float:
-    """The greatest gain, less that toward its back."""
-    back = pattern.find(*back_of(strongest(pattern), over_ground))
+def front_to_back(pattern: Pattern, over_ground: bool, front: Direction | None = None) -> float:
+    """The greatest gain, less that toward its back. `front` chooses among directions that tie."""
+    back = pattern.find(*back_of(front or strongest(pattern), over_ground))
     return math.nan if back is None else float(pattern.gain.max() - pattern.gain[back])
 
 
@@ -101,8 +106,8 @@ def rear_gain(pattern: Pattern, front: Direction, over_ground: bool, widest: Ste
         behind = unit_vector(pattern.theta, pattern.phi) @ unit_vector(*front) < 1e-9
         return float(pattern.gain[behind].max()) if Grid.of(pattern, over_ground, widest) else math.nan
 
-    back_theta, back_phi = _canonical(*map(np.array, back_of(front, over_ground)))
-    theta, phi = _canonical(pattern.theta, pattern.phi)
+    back_theta, back_phi = canonical(*map(np.array, back_of(front, over_ground)))
+    theta, phi = canonical(pattern.theta, pattern.phi)
     level = theta == back_theta
     if back_theta == 0 and level.any():  # the zenith is its own rear
         return float(pattern.gain[level].max())
@@ -126,7 +131,7 @@ class Grid:
         """None unless the pattern holds such a grid, however it is written, and its steps follow the lobes."""
         if len(pattern.gain) < 90 / WIDEST.theta * 360 / WIDEST.phi:
             return None
-        theta, phi = _canonical(pattern.theta, pattern.phi)
+        theta, phi = canonical(pattern.theta, pattern.phi)
         thetas, row = np.unique(theta, return_inverse=True)
         phis, column = np.unique(phi, return_inverse=True)
         if len(thetas) * len(phis) > 100 * len(theta):  # scattered directions, whose table could be huge
@@ -155,9 +160,7 @@ class Grid:
     @property
     def mean_gain(self) -> float:
         """Over the whole sphere, with every loss: 0 dBi if all the power is radiated."""
-        edges = [0, *(self.theta[:-1] + self.theta[1:]) / 2, self.theta[-1]]
-        share_of_sphere = -np.diff(np.cos(np.radians(edges))) / 2
-        return 10 * math.log10(share_of_sphere @ self.power.mean(axis=1))
+        return 10 * math.log10(sphere_mean(self.power.mean(axis=1), over_ground=bool(self.theta[-1] == 90)))
 
     @property
     def rdf(self) -> float:
@@ -178,8 +181,8 @@ class Grid:
         main = [top for top, height in self._lobes.items() if height >= alike * highest]
         top = min(main, key=lambda top: (abs(elevation[top]), top))
 
-        # Gains are printed to 0.01 dB, which flattens a broad lobe's crest: fit a parabola to all of it.
-        lower = np.flatnonzero(field < alike * field[top])
+        # Printing flattens a broad lobe's crest: fit a parabola to all of it.
+        lower = np.flatnonzero(field < 10 ** (-CREST_DB / 20) * field[top])
         crest = slice(lower[lower < top].max(initial=0), lower[lower > top].min(initial=len(field)) + 1)
         curvature, slope, _ = np.polyfit(elevation[crest] - elevation[top], field[crest], 2)
         shift = -slope / (2 * curvature) if curvature < 0 else 0
@@ -198,7 +201,21 @@ class Grid:
         return {top: _height_between(*field[top - 1 : top + 2]) for top in tops}
 
 
-def _canonical(theta: Array, phi: Array) -> tuple[Array, Array]:
+def sphere_mean(rings: Array, over_ground: bool) -> float:
+    """Of a power whose means over phi are given in even steps of theta, from the zenith to the nadir or horizon.
+
+    Clenshaw-Curtis quadrature: expand in cos(k theta), and take each term's mean, 1 / (1 - k^2) for even k.
+    """
+    if over_ground:
+        return sphere_mean(np.concatenate([rings, rings[-2::-1]]), over_ground=False) / 2
+    steps = len(rings) - 1
+    coefficients = np.fft.rfft(np.concatenate([rings, rings[-2:0:-1]])).real / steps
+    coefficients[[0, -1]] /= 2
+    even = np.arange(0, steps + 1, 2)
+    return float((coefficients[even] / (1 - even**2)).sum())
+
+
+def canonical(theta: Array, phi: Array) -> tuple[Array, Array]:
     """The same directions with theta from 0 to 180 and phi from 0 to 360, to the hundredth that NEC prints."""
     theta = theta % 360
     beyond = theta > 180

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
-from cfo_ref.analysis.facts import frequency_facts
+from cfo_ref.analysis.facts import OF_PATTERN, POLARIZATION, frequency_facts, polarization
+from cfo_ref.analysis.tables import by_source
 from cfo_ref.files import write_csv
+from necio.bands import bands, ranges, span, span_text
 from necio.model import Model
 from necio.plain import plain_deck
 from necio.response import Response
@@ -25,52 +27,63 @@ FILES = (
     "pattern.png",
     "geometry.png",
 )
+_FREQUENCY_COLUMNS = (
+    *("case", "mhz", "efficiency_percent", "max_gain_dbi"),
+    *("tag", "segment", "r_ohms", "x_ohms", "vswr"),
+    *("average_gain", *OF_PATTERN),
+)
 
 
 def write_analysis(
-    folder: Path, title: str, response: Response, z0: float, models: list[Model], comments: tuple[str, ...]
+    folder: Path, title: str, response: Response, z0: float, models: Sequence[Model], comments: tuple[str, ...]
 ) -> None:
     """`FILES`, as far as there is something to put in them: a listing has no deck or geometry."""
-    from cfo_ref.plots import antenna, geometry, pattern
+    from cfo_ref.plots import antenna, geometry, pattern, smith
 
-    _write_frequencies(folder / "frequencies.csv", response, z0)
-    _write_pattern(folder / "pattern.csv", response)
+    rows = by_source(frequency_facts(response, z0, models))
+    cells = ([row.get(key, "") for key in _FREQUENCY_COLUMNS] for row in rows)
+    write_csv(folder / "frequencies.csv", _FREQUENCY_COLUMNS, cells)
+    headings = ["case", "mhz", "theta_deg", "phi_deg", "gain_dbi", *POLARIZATION]
+    write_csv(folder / "pattern.csv", headings, _pattern_rows(response))
 
-    cases = _by_case(response)
-    if fed := [case for case in cases.values() if case.solutions[0].sources]:
-        longest = max(fed, key=lambda case: len(case.solutions))  # the format holds one sweep
-        (folder / "impedance.s1p").write_text(touchstone(longest.solutions, z0, f"{title}, by {response.engine}"))
-        antenna.draw_smith(folder / "smith.png", title, cases, z0)
-    if cases:
-        antenna.draw_performance(folder / "performance.png", title, cases, z0)
+    curves = _curves(response)
+    if any(solution.sources for solution in response.solutions):
+        _write_touchstone(folder, f"{title}, by {response.engine}", response, z0)
+        smith.draw_smith(folder / "smith.png", title, curves, z0)
+    if response.solutions:
+        antenna.draw_performance(folder / "performance.png", title, curves, z0)
     if any(solution.pattern.gain.size for solution in response.solutions):
-        pattern.draw_cuts(folder / "pattern.png", title, response)
+        pattern.draw_cuts(folder / "pattern.png", title, curves)
     if models:
         (folder / "solved.nec").write_text(plain_deck(models, comments))
         geometry.draw_geometry(folder / "geometry.png", title, models[0])
 
 
-def _by_case(response: Response) -> dict[str, Response]:
-    groups = groupby(response.solutions, lambda solution: solution.case)
-    return {f"case {number}": Response(tuple(group), response.engine) for number, group in groups}
+def _curves(response: Response) -> dict[str, Response]:
+    """One for each case if they share frequencies. Otherwise they are the bands of one antenna."""
+    all_bands = bands(response.solutions)
+    if len(ranges(all_bands)) == len(all_bands):
+        return {"": response}
+    cases = groupby(response.solutions, lambda solution: solution.case)
+    return {f"case {number}": Response(tuple(solutions), response.engine) for number, solutions in cases}
 
 
-def _write_frequencies(path: Path, response: Response, z0: float) -> None:
-    """A row for each source at each frequency."""
-    headings = ["case", "mhz", "efficiency_percent", "max_gain_dbi", "tag", "segment", "r_ohms", "x_ohms", "vswr"]
-    rows = []
-    for frequency in frequency_facts(response, z0):
-        for source in frequency["sources"] or [{}]:
-            facts = frequency | source
-            rows.append([facts.get(heading, "") for heading in headings])
-    write_csv(path, headings, rows)
+def _pattern_rows(response: Response) -> Iterator[list[float]]:
+    for solution in response.solutions:
+        pattern = solution.pattern
+        columns = [pattern.theta, pattern.phi, pattern.gain, *np.round(polarization(pattern), 3)]
+        for direction in np.column_stack(columns).tolist():
+            yield [solution.case, solution.mhz, *direction]
 
 
-def _write_pattern(path: Path, response: Response) -> None:
-    def rows() -> Iterator[list[float]]:
-        for solution in response.solutions:
-            pattern = solution.pattern
-            for direction in np.column_stack([pattern.theta, pattern.phi, pattern.gain]).tolist():
-                yield [solution.case, solution.mhz, *direction]
-
-    write_csv(path, ["case", "mhz", "theta_deg", "phi_deg", "gain_dbi"], rows())
+def _write_touchstone(folder: Path, comment: str, response: Response, z0: float) -> None:
+    """The format holds one sweep, so each of several bands gets a file. impedance.s1p has the longest case."""
+    fed = [solution for solution in response.solutions if solution.sources]
+    all_bands = bands(fed)
+    cases = [list(solutions) for _, solutions in groupby(fed, lambda solution: solution.case)]
+    longest = max([*cases, *all_bands], key=len)
+    (folder / "impedance.s1p").write_text(touchstone(longest, z0, comment))
+    if len(all_bands) > 1:
+        for number, band in enumerate(all_bands, 1):
+            which = f"{comment}: case {band[0].case}, {span_text(*span(band))}"
+            (folder / f"impedance-{number}.s1p").write_text(touchstone(band, z0, which))

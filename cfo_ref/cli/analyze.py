@@ -11,6 +11,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cfo_ref.analysis import tables
 from cfo_ref.analysis.facts import frequency_facts
 from cfo_ref.analysis.files import FILES, write_analysis
 from cfo_ref.cli import console, options
@@ -25,6 +26,7 @@ from necio.listing import is_listing, parse_listing
 from necio.model import Model
 from necio.model.patterns import with_default_pattern
 from necio.model.preparing import at_frequency, prepare
+from necio.model.sampling import with_whole_pattern
 from necio.reader import parse_template
 from necio.response import Response
 from necio.solving import solve_models
@@ -62,11 +64,11 @@ def run(arguments: Namespace) -> int:
     console.warn(response.warnings)
     if arguments.out:
         folder = make_folder(arguments.out, arguments.file, FILES)
-        write_analysis(folder, arguments.file.name, response, arguments.z0, list(analysis.models), analysis.comments)
+        write_analysis(folder, arguments.file.name, response, arguments.z0, analysis.models, analysis.comments)
     if arguments.json:
         console.print_json(_facts(analysis, arguments))
     else:
-        _print_table(frequency_facts(response, arguments.z0))
+        _print_tables(analysis, arguments)
         print()
         console.print_facts(_closing_lines(analysis, arguments))
     return 0
@@ -81,7 +83,8 @@ def _read(name: str, text: str, arguments: Namespace) -> _Analysis:
 def _solve(deck: Deck, arguments: Namespace) -> _Analysis:
     if arguments.mhz:
         deck = at_frequency(deck, arguments.mhz)
-    models = [with_default_pattern(model, always=arguments.all_around) for model in prepare(deck)]
+    with_pattern = with_whole_pattern if arguments.all_around else with_default_pattern
+    models = [with_pattern(model) for model in prepare(deck)]
     if arguments.out:  # a fault of the folder should cost no solve
         make_folder(arguments.out, arguments.file, FILES)
     checks = []
@@ -109,7 +112,7 @@ def _facts(analysis: _Analysis, arguments: Namespace) -> dict[str, Any]:
         "engine_reason": response.engine_reason,
         "z0": arguments.z0,
         "warnings": response.warnings,
-        "frequencies": frequency_facts(response, arguments.z0),
+        "frequencies": frequency_facts(response, arguments.z0, analysis.models),
     }
     if arguments.verify:
         facts["verify"] = [asdict(check) for check in analysis.checks]
@@ -126,15 +129,15 @@ def _closing_lines(analysis: _Analysis, arguments: Namespace) -> dict[str, objec
     return lines
 
 
-def _print_table(frequencies: list[dict[str, Any]]) -> None:
-    rows = []
-    for row in frequencies:
-        whole = console.number(row["efficiency_percent"], ".2f"), console.number(row["max_gain_dbi"], ".2f")
-        feeds = [
-            (f"{s['tag']}/{s['segment']}", f"{s['r_ohms']:.5g}", f"{s['x_ohms']:+.5g}", f"{s['vswr']:.2f}")
-            for s in row["sources"]
-        ]
-        rows += [(row["case"], f"{row['mhz']:.8g}", *feed, *whole) for feed in feeds or [("-",) * 4]]
-    headings = ("case", "MHz", "tag/seg", "R (ohms)", "X (ohms)", "VSWR", "efficiency (%)", "max gain (dBi)")
-    first = 0 if any(row["case"] > 1 for row in frequencies) else 1
-    console.print_table(headings[first:], [row[first:] for row in rows])
+def _print_tables(analysis: _Analysis, arguments: Namespace) -> None:
+    frequencies = frequency_facts(analysis.response, arguments.z0, analysis.models)
+    console.print_table(*tables.feed_table(frequencies))
+    of_pattern = tables.pattern_table(frequencies)
+    if of_pattern.rows:
+        print("\nToward the greatest gain:")
+        console.print_table(*of_pattern)
+    if missing := tables.missing_measures(frequencies):
+        remedy = "--mhz gets more at one frequency" if arguments.all_around else "--all-around gets more"
+        print(f"\nThe pattern has too few directions for {missing}.")
+        if analysis.models:
+            print(f"{remedy}.")

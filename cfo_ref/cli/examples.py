@@ -1,4 +1,4 @@
-"""Copy the tutorial's three decks into a folder. Files that are there already are left alone."""
+"""Copy the tutorial's decks into a folder. Files that are there already are left alone."""
 
 from __future__ import annotations
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from cfo_ref.design.family import Family
 from cfo_ref.design.objective import BETTER_LOW, PRESETS, QUANTITIES, Objective
+from cfo_ref.design.quantities import GIVE_WAY
 from cfo_ref.design.trials import Trial, Trials
 from cfo_ref.design.verdict import Checked
 from necio.reader.expression import parse
@@ -28,6 +29,8 @@ def before_search(family: Family, objective: Objective) -> Iterator[str]:
     typed = {node.name for node in parse(objective.text).walk() if node.arguments is None}
     for name in sorted(typed & family.symbols.keys() & {*QUANTITIES, *PRESETS}):
         yield f"in the objective, {name} has cfo-ref's meaning; to use the deck's symbol of that name, rename it"
+    for name in sorted(objective.names & family.symbols.keys() & set(GIVE_WAY)):
+        yield f"{name} is the deck's symbol; to use cfo-ref's measure of that name, rename the symbol"
     if (preset := objective.text.lower()) in PRESETS:
         meant = "minimize" if preset in BETTER_LOW else "maximize"
         asked = "maximize" if objective.sign > 0 else "minimize"

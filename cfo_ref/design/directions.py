@@ -8,6 +8,7 @@ from dataclasses import replace
 from cfo_ref.design.objective import Objective
 from cfo_ref.design.quantities import Aimed, needs_sphere
 from cfo_ref.errors import InputError
+from necio.average_gain import sphere_case
 from necio.cards import FarField
 from necio.measures import Steps, back_of, held
 from necio.model import Case, Model
@@ -37,6 +38,8 @@ class Directions:
             if key not in self._known:
                 self._known[key] = self._cards(case, steps)
             cases.append(replace(case, patterns=self._known[key]))
+        if "average_gain" in self.objective.reads:  # a test for each frequency, which `Objective.measure` splits off
+            cases += [sphere_case(model, case, mhz) for case in model.cases for mhz in case.frequencies]
         return replace(model, cases=tuple(cases))
 
     def _needs_sphere(self, over_ground: bool) -> bool:

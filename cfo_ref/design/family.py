@@ -10,13 +10,15 @@ import numpy as np
 from cfo_ref.design.directions import Directions, check_directions
 from cfo_ref.design.objective import Objective, parse_objective
 from cfo_ref.design.quantities import at_the_feed
-from cfo_ref.design.variables import Variable
+from cfo_ref.design.variables import Variable, choose_variables
 from cfo_ref.errors import InputError
 from necio.cards import Load
 from necio.errors import DeckError
+from necio.files import File
 from necio.model import Model
 from necio.model.preparing import prepare
 from necio.ports import suits_ports
+from necio.reader import read_template
 from necio.reader.template import Template
 from necio.response import Response, Solution
 
@@ -50,6 +52,10 @@ class Family:
         if others:
             raise InputError(f"{self.template.name}: the deck has several structures (NX); optimize one at a time")
         return model
+
+    def rewritten(self, values: Values) -> bytes:
+        """The user's own file with a design's values."""
+        return self.template.rewritten(self.fixed | values)
 
     def objective(self, text: str, sign: int, z0: float, require: Sequence[str] = ()) -> Objective:
         """An objective for this deck, tried on a blank response so that a fault of its shape costs no solve."""
@@ -99,6 +105,12 @@ class Family:
         currents = 1 if single and len(loads) == len(case.loads) else len(model.structure)
         lines = len(segments) * case.sweep.count * (40 + case.pattern_points + currents)
         return (sorted(segments), single) if lines <= PORT_LINES else None
+
+
+def read_family(deck: File, vary: Sequence[str], fixed: Mapping[str, float]) -> Family:
+    """`vary` is as `--vary` takes it, and `fixed` has names in lower case."""
+    template = read_template(deck)
+    return Family(template, choose_variables(template, vary, list(fixed)), fixed)
 
 
 def _reach(load: Load, varied_fields: set[str], model: Model) -> list[int]:

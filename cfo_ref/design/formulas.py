@@ -140,18 +140,21 @@ class Checker:
             raise ExpressionError(f"{name} takes {wanted}, not {count}")
 
     def _directed(self, name: str, angles: Sequence[Node]) -> Formula:
-        """In terms of gains, which are smooth where their ratios are not."""
         if any(part.name in (*self.varied, *QUANTITIES) for angle in angles for part in angle.walk()):
             raise ExpressionError(f"the angles of {name}() must be fixed")
         theta, phi = (evaluate(angle, self.symbols) for angle in angles)
-        front = theta, phi
-        self.directed[name, front] = None
-        if name == "gain":
-            return Reading(front)
-        if name == "fb":
-            return Call("-", (Reading(front), Reading(measures.back_of(front, self.over_ground))))
-        if name == "front_to_rear":
-            return Call("-", (Reading(front), Reading(Aimed("rear", front))))
-        if name == "axial_ratio":
-            return Call(name, (Reading(Aimed("rhcp", front)), Reading(Aimed("lhcp", front))))
-        return Reading(Aimed(name, front))
+        self.directed[name, (theta, phi)] = None
+        return toward(name, (theta, phi), self.over_ground)
+
+
+def toward(name: str, front: Direction, over_ground: bool) -> Formula:
+    """A function of a direction in terms of gains, which are smooth where their ratios are not."""
+    if name == "gain":
+        return Reading(front)
+    if name == "fb":
+        return Call("-", (Reading(front), Reading(measures.back_of(front, over_ground))))
+    if name == "front_to_rear":
+        return Call("-", (Reading(front), Reading(Aimed("rear", front))))
+    if name == "axial_ratio":
+        return Call(name, (Reading(Aimed("rhcp", front)), Reading(Aimed("lhcp", front))))
+    return Reading(Aimed(name, front))

@@ -10,10 +10,11 @@ import numpy as np
 
 from cfo_ref.design import quantities
 from cfo_ref.design.evaluation import Symbols, evaluate
-from cfo_ref.design.formulas import BETTER_LOW, PRESETS, Call, Checker, Formula, Reading, parts
-from cfo_ref.design.quantities import OF_SPHERE, QUANTITIES, Aimed, Key, Measured
+from cfo_ref.design.formulas import BETTER_LOW, PRESETS, Call, Checker, Formula, Reading, parts, toward
+from cfo_ref.design.quantities import GIVE_WAY, OF_SPHERE, QUANTITIES, Aimed, Key, Measured
 from cfo_ref.design.requirements import Requirement, parse_requirement
 from cfo_ref.errors import InputError
+from necio.average_gain import average_gain
 from necio.errors import quoted
 from necio.measures import Direction
 from necio.reader.expression import ExpressionError, parse
@@ -76,7 +77,13 @@ class Objective:
         return [*keys, *self.directions]
 
     def measure(self, response: Response) -> Measured:
-        measured = quantities.at_the_feed(response, self.z0)
+        """Of the response to a model that `Family.with_directions` gave."""
+        measured: Measured = {}
+        if "average_gain" in self.reads:
+            half = len(response.solutions) // 2
+            measured["average_gain"] = np.array([average_gain(test) for test in response.solutions[half:]])
+            response = Response(response.solutions[:half], response.engine)
+        measured |= quantities.at_the_feed(response, self.z0)
         if self._of_patterns:
             measured |= quantities.of_patterns(response.solutions, self._of_patterns, self.grounded)
         return measured
@@ -94,6 +101,14 @@ class Objective:
     def shortfall(self, measured: Measured, symbols: Symbols) -> float:
         """How far a design is past each requirement, as a share of its limit, summed. It is 0 if all are met."""
         return sum((requirement.shortfall(measured, symbols) for requirement in self.requirements), 0.0)
+
+    def shown(self, measured: Measured) -> dict[str, Array]:
+        """The measures of a pattern that it and its requirements use, by the names under which they were written."""
+        shown = {name: measured[name] for name in ("gmax", "fb", *GIVE_WAY) if name in self.reads}
+        for name, (theta, phi) in self.directed:
+            formula = toward(name, (theta, phi), any(self.grounded))
+            shown[f"{name}({theta:g}, {phi:g})"] = evaluate(formula, measured, {}).numbers
+        return shown
 
     def divisors(self, measured: Measured, symbols: Symbols) -> list[float]:
         """The size of each factor that the objective divides by: where one vanishes, there is a pole."""

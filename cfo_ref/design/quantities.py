@@ -90,13 +90,18 @@ class _Reader:
         return float(getattr(self.grid, key))
 
     def _front_to_back(self) -> float:
-        ratio = measures.front_to_back(self.own, self.over_ground)
+        def toward_first_peak(pattern: Pattern) -> float:
+            peak = pattern.gain.argmax()
+            return measures.front_to_back(pattern, self.over_ground, (pattern.theta[peak], pattern.phi[peak]))
+
+        own = self.own
+        ratio = toward_first_peak(own)
         if not math.isnan(ratio):
             return ratio
         # The strongest direction is one that was added for another quantity, and came without its back.
-        own = self.own
         backs = Pattern(own.theta if self.over_ground else 180 - own.theta, own.phi + 180, own.gain)
-        return measures.front_to_back(own[measures.held(backs, by=own)], self.over_ground)
+        paired = measures.held(backs, by=own)
+        return toward_first_peak(own[paired]) if paired.any() else math.nan
 
     def _aimed(self, name: str, direction: Direction) -> float:
         if name == "rear":

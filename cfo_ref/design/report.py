@@ -1,4 +1,4 @@
-"""Optimizations as facts, tables, files and HTML."""
+"""Optimizations as facts, tables and files."""
 
 from __future__ import annotations
 
@@ -10,15 +10,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from cfo_ref.design.family import Family
+from cfo_ref.analysis.tables import Table
+from cfo_ref.design.family import Family, Values
 from cfo_ref.design.optimization import Design, Optimization
 from cfo_ref.files import json_text, write_csv
-from cfo_ref.page import Page
+from necio.model.patterns import with_default_pattern
+from necio.plain import plain_deck
 
-Table: TypeAlias = tuple[list[str], list[list[str]]]
 Groups: TypeAlias = dict[str, list[Optimization]]  # by label; the members differ only in their seed
-FILES = ("result.json", "report.html", "history.csv", "convergence.png", "performance.png")
-MORE_FILES = ("best.nec", "smith.png", "pattern.png", "geometry.png")
+FILES = ("result.json", "report.html", "history.csv", "convergence.png", "performance.png", "smith.png", "pattern.png")
+MORE_FILES = ("best.nec", "solved.nec", "geometry.png")
 MEASURES = ["worst VSWR", "least efficiency (%)", "least Gmax (dBi)"]
 
 
@@ -54,23 +55,26 @@ def before_and_after(found: Optimization, family: Family) -> Table:
         for v in family.variables
     ]
     rows += map(list, zip(["objective", *MEASURES], column(found.before), column(found.best), [""] * 4, strict=True))
-    return ["", "before", "after", "range"], rows
+    return Table(["", "before", "after", "range"], rows)
 
 
 def comparison(groups: Groups) -> Table:
     """With several seeds, the objective is their median, and the design is their best."""
+    has_seeds = any(len(group) > 1 for group in groups.values())
     rows = []
     for label, group in groups.items():
-        best, objectives = best_of(group), [found.best.objective for found in group]
-        spread = f"{min(objectives):.5g} to {max(objectives):.5g}" if len(group) > 1 else ""
-        values = " ".join(f"{name}={value:.6g}" for name, value in best.best.values.items())
-        measures = _measures(best.best, best.objective.z0)
-        rows.append([label, f"{statistics.median(objectives):.6g}", spread, str(best.solves), *measures, values])
-    headings = ["", "objective", "over seeds", "solves", *MEASURES, "design"]
-    if all(len(group) == 1 for group in groups.values()):
-        for row in (headings, *rows):
-            del row[2]
-    return headings, rows
+        winner, objectives = best_of(group), [found.best.objective for found in group]
+        row = {"": label, "objective": f"{statistics.median(objectives):.6g}"}
+        if has_seeds:
+            row["over seeds"] = f"{min(objectives):.5g} to {max(objectives):.5g}" if len(group) > 1 else ""
+        row["solves"] = str(winner.solves)
+        if winner.requirements:
+            row["requirements"] = "met" if winner.met else "NOT MET"
+        row["verdict"] = "holds up" if winner.verdict.sound else "IN DOUBT"
+        row |= zip(MEASURES, _measures(winner.best, winner.objective.z0), strict=True)
+        row["design"] = " ".join(f"{name}={value:.6g}" for name, value in winner.best.values.items())
+        rows.append(row)
+    return Table(list(rows[0]), [list(row.values()) for row in rows])
 
 
 def best_of(group: list[Optimization]) -> Optimization:
@@ -78,78 +82,42 @@ def best_of(group: list[Optimization]) -> Optimization:
 
 
 def write_optimization(folder: Path, found: Optimization, family: Family) -> None:
-    from cfo_ref.plots import antenna, geometry, pattern
-    from cfo_ref.plots.convergence import draw_convergence
+    from cfo_ref.design.pages import write_optimization_page  # matplotlib is slow to load
 
-    name, z0, best = Path(family.template.name).name, found.objective.z0, found.best
-    (folder / "best.nec").write_bytes(family.template.rewritten(family.fixed | best.values))
+    _write_decks(folder / "best.nec", folder / "solved.nec", family, found.best.values)
     (folder / "result.json").write_text(json_text(facts(found)))
     write_csv(folder / "history.csv", _history_headings(family), _history(found))
-    responses = {label: d.response for label, d in (("before", found.before), ("after", best)) if d}
-    draw_convergence(folder / "convergence.png", name, {str(found.objective): {found.method: [_curve(found)]}})
-    antenna.draw_performance(folder / "performance.png", name, responses, z0)
-    antenna.draw_smith(folder / "smith.png", name, responses, z0)
-    pattern.draw_cuts(folder / "pattern.png", f"{name}, after", found.best.all_around)
-    geometry.draw_geometry(folder / "geometry.png", f"{name}, after", best.model)
-
-    page = Page(f"{name}, optimized")
-    page.code(str(found.objective))
-    how = "by the port method, and the winner directly" if found.by_ports else "directly"
-    page.text(f"Method: {found.method}. {found.solves} designs, solved with {best.response.engine} {how}.")
-    for warning in found.warnings:
-        page.text(warning, "warning")
-    page.table(*before_and_after(found, family))
-    page.figure(folder / "performance.png", "Before and after, across frequency.")
-    page.figure(folder / "convergence.png", "The best objective so far.")
-    page.figure(folder / "pattern.png", "Cuts through the best design's greatest gain.")
-    page.figure(folder / "smith.png", "The first source's impedance.")
-    page.figure(folder / "geometry.png", "The best design.")
-    page.heading("The best deck")
-    page.code((folder / "best.nec").read_bytes().decode(family.template.encoding))
-    page.write(folder / "report.html")
+    write_optimization_page(folder, found, family)
 
 
 def deck_names(count: int) -> list[str]:
-    return [f"best-{number}.nec" for number in range(1, count + 1)]
+    return [f"{kind}-{number}.nec" for kind in ("best", "solved") for number in range(1, count + 1)]
 
 
 def write_comparison(folder: Path, groups: Groups, family: Family) -> None:
-    from cfo_ref.plots.antenna import draw_performance
-    from cfo_ref.plots.convergence import draw_convergence
+    from cfo_ref.design.pages import write_comparison_page
 
-    name, everything = Path(family.template.name).name, [found for group in groups.values() for found in group]
+    searches = [found for group in groups.values() for found in group]
     winners = {label: best_of(group) for label, group in groups.items()}
-    for deck, found in zip(deck_names(len(winners)), winners.values(), strict=True):
-        (folder / deck).write_bytes(family.template.rewritten(family.fixed | found.best.values))
-    (folder / "result.json").write_text(json_text({"results": [facts(found) for found in everything]}))
-    rows = ([str(found.objective), found.method, found.seed, *row] for found in everything for row in _history(found))
+    for number, found in enumerate(winners.values(), 1):
+        _write_decks(folder / f"best-{number}.nec", folder / f"solved-{number}.nec", family, found.best.values)
+    (folder / "result.json").write_text(json_text({"results": [facts(found) for found in searches]}))
+    rows = ([str(found.objective), found.method, found.seed, *row] for found in searches for row in _history(found))
     write_csv(folder / "history.csv", ["goal", "method", "seed", *_history_headings(family)], rows)
-    curves: dict[str, dict[str, list[Any]]] = {}
-    for found in everything:
-        curves.setdefault(str(found.objective), {}).setdefault(found.method, []).append(_curve(found))
-    draw_convergence(folder / "convergence.png", name, curves)
-    responses = {label: found.best.response for label, found in winners.items()}
-    draw_performance(folder / "performance.png", name, responses, everything[0].objective.z0)
+    write_comparison_page(folder, family, comparison(groups), winners, searches)
 
-    page = Page(f"{name}, compared")
-    page.text(f"Solved with {everything[0].best.response.engine}. Row n's design is in best-n.nec.")
-    page.table(*comparison(groups))
-    for label, found in winners.items():
-        for warning in found.warnings:
-            page.text(f"{label}: {warning}", "warning")
-    page.figure(folder / "performance.png", "The best designs across frequency.")
-    page.figure(folder / "convergence.png", "The best objective so far.")
-    page.write(folder / "report.html")
+
+def _write_decks(own: Path, plain: Path, family: Family, values: Values) -> None:
+    """The user's own file with these values, and the same design as any NEC-2 reads it."""
+    own.write_bytes(family.rewritten(values))
+    model = with_default_pattern(family.model(values))
+    plain.write_text(plain_deck([model], tuple(family.template.comments)))
 
 
 def _measures(design: Design, z0: float) -> list[str]:
     response = design.response
     values = np.max(response.vswr(z0)), np.min(response.efficiency), np.min(response.max_gain)
     return ["-" if math.isnan(value) else f"{value:.2f}" for value in values]
-
-
-def _curve(found: Optimization) -> tuple[list[int], list[float]]:
-    return [trial.solve for trial in found.history], found.best_so_far
 
 
 def _history_headings(family: Family) -> list[str]:

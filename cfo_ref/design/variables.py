@@ -65,6 +65,14 @@ def choose_variables(template: Template, requests: Sequence[str], fixed: Sequenc
     return variables
 
 
+def description(symbol: Symbol) -> str:
+    """Its comment, without any range."""
+    found = _COMMENTED.fullmatch(symbol.comment[:200])
+    if not found:
+        return symbol.comment.strip()
+    return symbol.comment[: max(found.start("before_to"), 0)].strip().removesuffix(":")
+
+
 def _requested(template: Template, request: str) -> Variable:
     name, equals, limits = request.partition("=")
     symbol = template.symbol(name.strip())

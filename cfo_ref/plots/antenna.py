@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cfo_ref.plots.figure import figure, legend_below, literal, plottable
+from necio.bands import Band, bands, ranges, span_text
 from necio.response import Array, Response
 
 MHZ = "frequency (MHz)"
+MOST_COLUMNS = 6  # more bands than this share one axis
+MOST_BARS = 12
 
 
 def draw_performance(
@@ -23,38 +26,97 @@ def draw_performance(
     spline: bool = False,
     cuts: Iterable[float] = (),
 ) -> None:
-    """The paper's four panels. `cuts` adds a row of gain against polar angle, at those frequencies."""
+    """The paper's four panels, with a column of them for each of several bands, and bars where nothing is swept.
+
+    `cuts` adds a row of gain against polar angle, at those frequencies.
+    """
     cuts = list(cuts)
-    with figure(path, title, height=9.5 if cuts else 7) as drawing:
-        cells = drawing.add_gridspec(3 if cuts else 2, 2)
-        labels = (
-            "efficiency (%)",
-            "maximum gain (dBi)",
-            "R solid, X dashed (ohms)",
-            f"VSWR against {z0:g} ohms",
-        )
-        panels = [drawing.add_subplot(cells[divmod(i, 2)], xlabel=MHZ, ylabel=text) for i, text in enumerate(labels)]
-        efficiency, gain, impedance, ratio = panels
-        for index, (name, response) in enumerate(responses.items()):
-            style: dict[str, Any] = {"color": f"C{index}", "spline": spline}
-            _curve(efficiency, response.mhz, response.efficiency, label=literal(name), **style)
+    banded = {name: bands(response.solutions) for name, response in responses.items()}
+    spans = ranges(band for its_bands in banded.values() for band in its_bands)
+    solved = sum(len(response.solutions) for response in responses.values())
+    as_bars = all(low == high for low, high in spans) and solved <= MOST_BARS
+    in_columns = 1 < len(spans) <= MOST_COLUMNS and not as_bars
+
+    with figure(path, title, height=9.5 if cuts or in_columns else 7) as drawing:
+        if in_columns:
+            columns = drawing.subplots(4, len(spans), sharex="col").T
+            for panels, (low, high) in zip(columns, spans, strict=True):
+                within = {name: [b for b in banded[name] if low <= b[0].mhz <= high] for name in banded}
+                _draw_curves(panels, within, z0, spline)
+                panels[0].set_title(span_text(low, high))
+                panels[-1].set_xlabel(MHZ)
+                panels[-1].locator_params(axis="x", nbins=12 // len(spans))
+            panels = columns[0]
+        else:
+            cells = drawing.add_gridspec(3 if cuts else 2, 2)
+            panels = [drawing.add_subplot(cells[divmod(index, 2)], xlabel=MHZ) for index in range(4)]
+            if as_bars:
+                _draw_bars(panels, responses, z0)
+            else:
+                _draw_curves(panels, banded, z0, spline)
+            if cuts:
+                _draw_elevation(drawing.add_subplot(cells[2, :]), responses.values(), cuts, spline)
+        impedance = "R solid, X hatched (ohms)" if as_bars else "R solid, X dashed (ohms)"
+        labels = ("efficiency (%)", "maximum gain (dBi)", impedance, f"VSWR against {z0:g} ohms")
+        for axes, label in zip(panels, labels, strict=True):
+            axes.set_ylabel(label)
+        legend_below(drawing, panels[0], 3)
+
+
+def _draw_curves(panels: Sequence[Any], banded: Mapping[str, list[Band]], z0: float, spline: bool) -> None:
+    efficiency, gain, impedance, ratio = panels
+    for index, (name, its_bands) in enumerate(banded.items()):
+        style: dict[str, Any] = {"color": f"C{index}", "spline": spline}
+        efficiency.plot([], marker="o", color=f"C{index}", label=literal(name))  # once, for the legend
+        for band in its_bands:
+            response = Response(tuple(band), "")
+            _curve(efficiency, response.mhz, response.efficiency, **style)
             _curve(gain, response.mhz, response.max_gain, **style)
             _curve(impedance, response.mhz, response.impedance.real, **style)
             _curve(impedance, response.mhz, response.impedance.imag, linestyle="--", fillstyle="none", **style)
             _curve(ratio, response.mhz, response.vswr(z0), **style)
-        for axes in panels:
-            axes.locator_params(axis="x", nbins=6)
-        efficiency.set_ylim(0, 105)
-        _vswr_axis(ratio)
-        legend_below(drawing, efficiency, 3)
-        if cuts:
-            elevation = drawing.add_subplot(
-                cells[2, :], xlabel="polar angle (degrees)", ylabel="gain (dBi)", ylim=(-20, 6)
-            )
-            for solution in (s for response in responses.values() for s in response.solutions if s.mhz in cuts):
+    for axes in panels:
+        axes.locator_params(axis="x", nbins=6)
+    efficiency.set_ylim(0, 105)
+    lowest, highest = gain.get_ylim()
+    if highest - lowest < 1:  # or a thousandth of a dB would fill the panel
+        gain.set_ylim((lowest + highest) / 2 - 0.5, (lowest + highest) / 2 + 0.5)
+    vswr_axis(ratio)
+
+
+def _draw_bars(panels: Sequence[Any], responses: Mapping[str, Response], z0: float) -> None:
+    efficiency, gain, impedance, ratio = panels
+    frequencies = np.unique(np.concatenate([response.mhz for response in responses.values()]))
+    width = 0.8 / len(responses)
+
+    def bars(axes: Any, x: Array, y: Array, width: float, **style: Any) -> None:
+        axes.bar_label(axes.bar(x, plottable(y), 0.9 * width, **style), fmt="%.4g", fontsize=8)
+
+    for index, (name, response) in enumerate(responses.items()):
+        x = np.searchsorted(frequencies, response.mhz) - 0.4 + width * (index + 0.5)
+        color = f"C{index}"
+        bars(efficiency, x, response.efficiency, width, color=color, label=literal(name))
+        bars(gain, x, response.max_gain, width, color=color)
+        bars(impedance, x - width / 4, response.impedance.real, width / 2, color=color)
+        bars(impedance, x + width / 4, response.impedance.imag, width / 2, edgecolor=color, fill=False, hatch="//")
+        bars(ratio, x, response.vswr(z0), width, color=color)
+    for axes in panels:
+        axes.set_xticks(range(len(frequencies)), [f"{mhz:g}" for mhz in frequencies])
+        axes.set_xlim(-1, len(frequencies))
+        axes.margins(y=0.1)
+        axes.grid(False, axis="x")
+        axes.set_axisbelow(True)
+    vswr_axis(ratio)
+
+
+def _draw_elevation(axes: Any, responses: Iterable[Response], cuts: Sequence[float], spline: bool) -> None:
+    axes.set(xlabel="polar angle (degrees)", ylabel="gain (dBi)", ylim=(-20, 6))
+    for response in responses:
+        for solution in response.solutions:
+            if solution.mhz in cuts:
                 lit = solution.pattern[solution.pattern.gain > -100]
-                _curve(elevation, lit.theta, lit.gain, label=f"{solution.mhz:g} MHz", spline=spline)
-            elevation.legend(ncols=len(cuts), loc="lower right")
+                _curve(axes, lit.theta, lit.gain, label=f"{solution.mhz:g} MHz", spline=spline)
+    axes.legend(ncols=len(cuts), loc="lower right")
 
 
 def draw_vswr_family(path: Path, title: str, response: Response, impedances: Iterable[float]) -> None:
@@ -62,35 +124,8 @@ def draw_vswr_family(path: Path, title: str, response: Response, impedances: Ite
         axes = drawing.add_subplot(xlabel=MHZ, ylabel="VSWR")
         for z0 in impedances:
             _curve(axes, response.mhz, response.vswr(z0), label=f"Z0 = {z0:g} ohms", spline=True)
-        _vswr_axis(axes)
+        vswr_axis(axes)
         axes.legend(ncols=2)
-
-
-def draw_smith(path: Path, title: str, responses: Mapping[str, Response], z0: float) -> None:
-    def reflection(z: Array) -> tuple[Array, Array]:
-        with np.errstate(all="ignore"):
-            return ((z - 1) / (z + 1)).real, ((z - 1) / (z + 1)).imag
-
-    with figure(path, title, 7, 7) as drawing:
-        axes = drawing.add_subplot(aspect="equal", xlim=(-1.2, 1.2), ylim=(-1.15, 1.15))
-        axes.set_title(f"Smith chart, in units of {z0:g} ohms")
-        axes.set_axis_off()
-        sweep = np.tan(np.linspace(-1.57, 1.57, 400))
-        axes.plot(*reflection(1j * sweep), "k", [-1, 1], [0, 0], "k", linewidth=0.8)
-        for value in (0.2, 0.5, 1, 2, 5):
-            for line in (value + 1j * sweep, abs(sweep) + 1j * value, abs(sweep) - 1j * value):
-                axes.plot(*reflection(line), color="0.8", linewidth=0.7)
-            axes.text(float(reflection(np.array(value + 0j))[0]) + 0.01, 0.01, f"{value:g}", color="0.4", fontsize=9)
-            for reactance in (value, -value):
-                rim = 1.08 * np.array(reflection(np.array(1j * reactance)))
-                axes.text(rim[0], rim[1], f"{reactance:+g}j", color="0.4", fontsize=9, ha="center", va="center")
-        for name, response in responses.items():
-            x, y = reflection(response.impedance / z0)
-            axes.plot(x, y, marker="o", label=literal(name))
-            for end, rise in {len(x) - 1: -13, 0: 6}.items():
-                place = {"xytext": (6, rise), "textcoords": "offset points", "fontsize": 9}
-                axes.annotate(f"{response.mhz[end]:g} MHz", (x[end], y[end]), **place)  # type: ignore[arg-type]
-        legend_below(drawing, axes, 2)
 
 
 def _curve(axes: Any, x: Array, y: Array, *, spline: bool, **style: Any) -> None:
@@ -104,7 +139,7 @@ def _curve(axes: Any, x: Array, y: Array, *, spline: bool, **style: Any) -> None
     axes.plot(fine, CubicSpline(x, y, bc_type="natural")(fine), marker="o", markevery=10, **style)
 
 
-def _vswr_axis(axes: Any) -> None:
+def vswr_axis(axes: Any) -> None:
     axes.axhline(2, color="0.4", linestyle=":", linewidth=1)
     if axes.get_ylim()[1] > 100:
         axes.set_yscale("log")

@@ -34,7 +34,10 @@ def draw_geometry(path: Path, title: str, model: Model) -> None:
 
         lowest, highest = corners(model)
         half = 0.55 * (highest - lowest).max()
-        for name, middle in zip("xyz", (lowest + highest) / 2, strict=True):
+        middles = (lowest + highest) / 2
+        if case.has_ground:  # show nothing under it
+            middles[2] = max(middles[2], half)
+        for name, middle in zip("xyz", middles, strict=True):
             axes.set(**{f"{name}lim": (middle - half, middle + half)})
         tidy_3d(axes, 0.88, (1, 1, 1))
         legend_below(drawing, axes)

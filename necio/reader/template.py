@@ -109,7 +109,7 @@ class Template:
             symbol = self.symbol(name)
             line = lines[symbol.line - 1]
             start, end = symbol.columns
-            lines[symbol.line - 1] = line[:start] + repr(values[name]).removesuffix(".0") + line[end:]
+            lines[symbol.line - 1] = line[:start] + repr(float(values[name])).removesuffix(".0") + line[end:]
         return "".join(lines).encode(self.encoding)
 
     def _evaluate(self, values: Mapping[str, float]) -> tuple[tuple[Card, ...], dict[str, float]]:

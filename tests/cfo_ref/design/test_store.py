@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+from cfo_ref.design.store import Store
 from tests.cfo_ref.designing import YAGI, answer, stored, wait_for_solves
 
 
@@ -48,3 +49,36 @@ def test_what_a_release_stored_still_opens_whole(cli, root, faulty_nec2c, no_plo
         "optimize", "old/dipole.nec", "--vary", "n=5:9:int", "--minimize", "vswr", "--out", "old", "--json"
     ).json
     assert (found["solves"], found["new_solves"], found["failed"]) == (5, 0, 0)
+
+
+def test_a_version_1_store_becomes_version_2_with_every_row(root, tmp_path):
+    def contents():
+        with closing(sqlite3.connect(tmp_path / "solves.sqlite")) as database:
+            return [database.execute(query).fetchall() for query in ("PRAGMA user_version", "SELECT * FROM solves")]
+
+    shutil.copy(root / "tests" / "released" / "version-1.sqlite", tmp_path / "solves.sqlite")
+    version, rows = contents()
+    with closing(Store(tmp_path / "solves.sqlite")) as store:
+        for engine, key, _, _ in rows:
+            assert store.get(engine, key)[0][0].sources
+            assert store.get(engine, key, polarized=True) == (None, None)
+        assert (version, contents()) == ([(1,)], [[(2,)], rows])
+        store.put(engine, key, None, timed_out_after=5)  # while it was solved again for its fields
+        assert store.get(engine, key)[0][0].sources
+        assert store.get(engine, key, polarized=True) == (None, 5)
+
+
+def test_a_version_2_store_gives_polarization_with_no_new_solve(cli, root, faulty_nec2c, no_plots):
+    shutil.copytree(root / "tests" / "released", "old")
+    os.rename("old/version-2.sqlite", "old/solves.sqlite")
+    faulty_nec2c("exit 1")
+    words = ["--vary", "n=5:9:int", "--maximize", "gain(90, 0) - rhcp(90, 0)", "--out", "old", "--json"]
+    found = cli("optimize", "old/dipole.nec", *words).json
+    assert (found["solves"], found["new_solves"], found["failed"]) == (5, 0, 0)
+    assert found["objective"] == pytest.approx(3.0103, abs=1e-4)  # half of a linear field turns each way
+
+
+def test_a_solve_is_repeated_only_to_get_its_fields(cli, examples, nec2c, no_plots):
+    words = ["optimize", examples / "turnstile.nec", "--method", "de", "--budget", 6, "--json", "--maximize"]
+    texts = ("gain(0, 0)", "rhcp(0, 0)", "lhcp(0, 0)", "gain(0, 0)")
+    assert [cli(*words, text).json["new_solves"] for text in texts] == [6, 6, 0, 0]
