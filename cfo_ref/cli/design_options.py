@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from functools import partial
@@ -10,19 +10,18 @@ from pathlib import Path
 
 from cfo_ref.cli import console, options
 from cfo_ref.design.cautions import before_search
-from cfo_ref.design.family import Family
+from cfo_ref.design.family import Family, read_family
 from cfo_ref.design.objective import Objective
 from cfo_ref.design.plan import BUDGET_BY_SCORE, SURROGATE_BUDGET, Plan
 from cfo_ref.design.solver import Solver, open_solver
-from cfo_ref.design.variables import choose_variables
 from cfo_ref.errors import InputError
 from cfo_ref.files import make_folder
 from cfo_ref.search.surrogate import BATCH
-from necio.reader import read_template
 
 OBJECTIVE_HELP = """
 An objective is an expression over arrays by frequency:
-  mhz rin xin vswr efficiency gmax fb gain(theta,phi) fb(theta,phi), z0 and the deck's symbols;
+  mhz rin xin vswr efficiency gmax fb front_to_rear takeoff rdf mean_gain average_gain;
+  toward (theta,phi): gain rhcp lhcp axial_ratio fb front_to_rear; z0 and the deck's symbols;
   min max mean sum abs sqrt exp log log10, and band(x, from_mhz, to_mhz).
 Presets: f1 f2 f3 worst_gain worst_fb matched_gain (maximize); worst_vswr worst_reactance (minimize).
 """
@@ -30,6 +29,15 @@ Presets: f1 f2 f3 worst_gain worst_fb matched_gain (maximize); worst_vswr worst_
 
 def add_arguments(parser: ArgumentParser, suffix: str) -> None:
     parser.add_argument("deck", type=Path, metavar="DECK", help="a deck with SY symbols; it is never changed")
+    add_task(parser)
+    options.add_deck_options(parser)
+    options.add_engine(parser)
+    options.add_workers(parser)
+    options.add_out(parser, f"keep the solves and write the results here (the deck's name, with -{suffix})")
+    parser.set_defaults(suffix=suffix)
+
+
+def add_task(parser: _ActionsContainer) -> None:
     text = "a symbol and its range, with :int for whole numbers (default: all with a range in their comment)"
     parser.add_argument("--vary", action="append", default=[], metavar="NAME=LOW:HIGH", help=text)
     for word, sign in (("maximize", 1), ("minimize", -1)):
@@ -41,12 +49,7 @@ def add_arguments(parser: ArgumentParser, suffix: str) -> None:
     parser.add_argument("--require", action="append", default=[], metavar="COMPARISON", help=text)
     text = "let a design win although it fails the average gain test, or its wires cross"
     parser.add_argument("--allow-unsound", action="store_true", help=text)
-    options.add_deck_options(parser)
-    options.add_engine(parser)
-    options.add_workers(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster instead")
-    options.add_out(parser, f"keep the solves and write the results here (the deck's name, with -{suffix})")
-    parser.set_defaults(suffix=suffix)
 
 
 def add_search(parser: ArgumentParser) -> None:
@@ -62,8 +65,7 @@ def read_task(arguments: Namespace) -> tuple[Family, list[Objective]]:
     """Every check that needs no solve."""
     if not arguments.goals:
         raise InputError("there is no objective: give --maximize EXPR or --minimize EXPR")
-    template, fixed = read_template(arguments.deck), options.symbol_values(arguments)
-    family = Family(template, choose_variables(template, arguments.vary, list(fixed)), fixed)
+    family = read_family(arguments.deck, arguments.vary, options.symbol_values(arguments))
     goals = dict.fromkeys(arguments.goals)
     return family, [family.objective(text, sign, arguments.z0, arguments.require) for text, sign in goals]
 

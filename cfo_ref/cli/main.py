@@ -20,7 +20,7 @@ COMMANDS = {
     "list": "name the listing's 44 problems",
     "eval": "evaluate a problem at one point",
     "run": "run the listing's search on a problem",
-    "landscape": "evaluate a 1-D or 2-D problem on a grid",
+    "landscape": "evaluate a problem, or one or two of a deck's symbols, on a grid",
     "check": "judge another port's trace",
     "analyze": "solve a NEC deck, or read a NEC listing",
     "optimize": "optimize a deck's symbols for an objective",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace, _ActionsContainer
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +51,10 @@ def add_out(parser: ArgumentParser, text: str, default: str | None = None) -> No
 
 def add_deck_options(parser: ArgumentParser) -> None:
     parser.add_argument("--z0", type=positive, default=50.0, metavar="OHMS", help="the feed line's impedance (50)")
+    add_set(parser)
+
+
+def add_set(parser: _ActionsContainer) -> None:
     text = "give an SY symbol another value; units are allowed"
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=text)
 
@@ -68,8 +72,8 @@ def symbol_values(arguments: Namespace) -> dict[str, float]:
     return values
 
 
-def add_problem(parser: ArgumentParser) -> None:
-    parser.add_argument("name", metavar="NAME", help="a problem of `cfo-ref list`, in any case")
+def add_problem(parser: ArgumentParser, what: str = "a problem of `cfo-ref list`, in any case") -> None:
+    parser.add_argument("name", metavar="NAME", help=what)
     parser.add_argument("--arithmetic", choices=ARITHMETICS, default="ext80", help="the number type (ext80)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="for noise and the random start (0)")
     add_engine(parser)

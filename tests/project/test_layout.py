@@ -12,7 +12,7 @@ import necio
 LAYERS = [
     "necio.errors necio.limits necio.files necio.response",
     "necio.cards",
-    "necio.doubts necio.basic necio.touchstone necio.measures",
+    "necio.doubts necio.basic necio.touchstone necio.measures necio.bands",
     "necio.reader",
     "necio.model",
     "necio.average_gain necio.plain necio.monopole",
@@ -27,7 +27,7 @@ LAYERS = [
     "cfo_ref.plots",
     "cfo_ref.conformance cfo_ref.analysis",
     "cfo_ref.design cfo_ref.paper",
-    "cfo_ref.api",
+    "cfo_ref.api cfo_ref.designing",
     "cfo_ref.cli cfo_ref.__main__",
 ]
 LAYER_OF = {name: index for index, names in enumerate(LAYERS) for name in names.split()}

@@ -1,0 +1,107 @@
+"""An objective on a grid of one or two of a deck's variables, and the files that show it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from cfo_ref.design.optimization import Optimization, conclude
+from cfo_ref.design.plan import MAX_BUDGET, Plan
+from cfo_ref.design.soundness import Soundness
+from cfo_ref.design.trials import Trial, Trials
+from cfo_ref.design.variables import Variable
+from cfo_ref.errors import InputError
+from cfo_ref.files import write_csv
+from necio.response import Array
+
+FILES = ("landscape.png", "landscape.csv", "responses.csv")
+POINTS = {1: 41, 2: 21}  # a side, by the number of variables
+AT_ONCE = 500  # designs, which bounds the models held in memory
+_AT_THE_FEED = {"vswr": "VSWR", "rin": "R (ohms)", "xin": "X (ohms)", "efficiency": "efficiency (%)"}
+
+
+@dataclass(frozen=True)
+class Landscape:
+    axes: list[list[float]]  # each variable's values
+    grid: list[Trial]  # the last variable runs fastest
+    trials: Trials
+    found: Optimization  # the best point, chosen and checked as a search's is
+
+    def responses(self, trial: Trial) -> dict[str, Array]:
+        """What was measured of a design, by frequency. Empty if it could not be solved."""
+        measured = self.trials.measured[trial.key]
+        if not isinstance(measured, dict):
+            return {}
+        return {name: measured[name] for name in ("mhz", *_AT_THE_FEED)} | self.found.objective.shown(measured)
+
+
+def grid_axes(variables: Sequence[Variable], points: int | None) -> list[list[float]]:
+    """Even steps from end to end. A whole number takes no value twice."""
+    if len(variables) not in POINTS:
+        names = ", ".join(variable.name for variable in variables[:10])
+        raise InputError(f"a landscape takes one or two variables, not {len(variables)}: --vary some of {names}")
+    points = points or POINTS[len(variables)]
+    if points < 2 or points ** len(variables) > MAX_BUDGET:
+        raise InputError(f"a grid takes at least 2 points a side, and at most {MAX_BUDGET} in all")
+    return [sorted(set(map(each.settle, np.linspace(each.low, each.high, points).tolist()))) for each in variables]
+
+
+def survey(trials: Trials, axes: list[list[float]], allow_unsound: bool) -> Landscape:
+    """`trials` must have a budget for the whole grid."""
+    designs = [dict(zip(trials.family.start, point, strict=True)) for point in product(*axes)]
+    for first in range(0, len(designs), AT_ONCE):
+        trials.try_designs(designs[first : first + AT_ONCE])
+    found = conclude(trials, Plan(allow_unsound=allow_unsound), Soundness(trials.solver))
+    return Landscape(axes, found.history, trials, found)
+
+
+def write_landscape(folder: Path, landscape: Landscape) -> None:
+    family = landscape.trials.family
+    rows = ([*t.values.values(), t.objective, t.shortfall, t.failure, t.unsound] for t in landscape.grid)
+    write_csv(folder / "landscape.csv", [*family.start, "objective", "shortfall", "failure", "unsound"], rows)
+    names = list(landscape.responses(landscape.grid[_best_index(landscape)]))
+    write_csv(folder / "responses.csv", [*family.start, *names], _response_rows(landscape))
+    _draw(folder / "landscape.png", landscape, names)
+
+
+def _best_index(landscape: Landscape) -> int:
+    return [trial.values for trial in landscape.grid].index(landscape.found.best.values)
+
+
+def _response_rows(landscape: Landscape) -> Iterator[list[float]]:
+    for trial in landscape.grid:
+        for row in zip(*landscape.responses(trial).values(), strict=True):
+            yield [*trial.values.values(), *map(float, row)]
+
+
+def _draw(path: Path, landscape: Landscape, names: list[str]) -> None:
+    from cfo_ref.plots.landscape import Goal, draw_landscape
+    from cfo_ref.plots.sweep import draw_sweep
+
+    family, objective = landscape.trials.family, landscape.found.objective
+    shape = [len(axis) for axis in landscape.axes]
+    values = np.reshape([trial.objective for trial in landscape.grid], shape)
+    excluded = np.reshape([bool(trial.shortfall or trial.unsound) for trial in landscape.grid], shape)
+    goal = Goal("objective", objective.sign, np.unravel_index(_best_index(landscape), shape), excluded)
+    title = f"{Path(family.template.name).name}: {objective}"
+    if len(shape) == 2:
+        draw_landscape(path, title, landscape.axes, values, list(family.start), goal)
+        return
+
+    responses = [landscape.responses(trial) for trial in landscape.grid]
+
+    def curves(name: str) -> Array:
+        """By design, at the first, middle and last of its frequencies."""
+        rows = [each.get(name, np.array([math.nan])) for each in responses]
+        return np.array([row[[0, len(row) // 2, -1]] for row in rows])
+
+    panels = {_AT_THE_FEED.get(name, name): curves(name) for name in names if name != "mhz"}
+    if not (curves("efficiency") < 99.995).any():
+        del panels[_AT_THE_FEED["efficiency"]]
+    (label,) = family.start
+    draw_sweep(path, title, (label, landscape.axes[0]), values, goal, mhz=curves("mhz"), panels=panels)
