@@ -8,9 +8,9 @@ import contextlib
 import sys
 import tempfile
 
-from benchmarks import analysis, conformance, design, port
+from benchmarks import analysis, conformance, design, port, search
 
-PARTS = {part.__name__: part for subject in (port, conformance, analysis, design) for part in subject.PARTS}
+PARTS = {part.__name__: part for subject in (port, conformance, analysis, design, search) for part in subject.PARTS}
 
 
 def main() -> None:

@@ -11,6 +11,13 @@ from cfo_ref.search.task import ModelledTask, UnitCube
 
 STIFFENING = 1.5
 MOST_STIFFENINGS = 35  # a millionfold
+MERIT_BITS = 36
+
+
+def rounded(merits: Array) -> Array:
+    """Without the last bits, so that two which differ only by rounding tie, whatever the objective's scale."""
+    fractions, exponents = np.frexp(merits)
+    return np.asarray(np.ldexp(np.rint(fractions * 2.0**MERIT_BITS), exponents - MERIT_BITS))
 
 
 class Archive:
@@ -82,7 +89,8 @@ class Archive:
 
         score, excesses, shortfall = -math.inf, np.empty(0), 0.0
         if response is not None:
-            (score,), (excesses,) = self.task.judge(response[None])
+            judgement = self.task.judge(response[None])
+            score, excesses = rounded(judgement.scores)[0], judgement.excesses[0]
             shortfall = np.maximum(excesses, 0).sum()
         if not (math.isfinite(score) and math.isfinite(shortfall)):
             response, score, shortfall = None, -math.inf, 0.0

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from cfo_ref.cfo.arithmetic import Array
-from cfo_ref.search.archive import Archive
+from cfo_ref.search.archive import Archive, rounded
 from cfo_ref.search.climb import Climb, Step
 from cfo_ref.search.evolution import evolve
 
@@ -28,7 +28,7 @@ def choose_steps(archive: Archive, climbs: list[Climb], random: Generator) -> li
         excesses = excesses.reshape(*offsets.shape[:2], margins.shape[1])
         shortfalls = np.maximum(excesses + margins[:, None], 0).sum(axis=2)
         merits = scores.reshape(shortfalls.shape) - archive.penalty * shortfalls
-        return np.where(np.isfinite(merits), merits, -np.inf), excesses
+        return np.where(np.isfinite(merits), rounded(merits), -np.inf), excesses
 
     low, high = np.array([climb.box for climb in climbs]).swapaxes(0, 1)
     ridges = np.array([climb.ridge for climb in climbs])

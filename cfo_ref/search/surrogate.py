@@ -29,10 +29,10 @@ REDRAWN = 0.25  # the share of its variables
 IDLE_ROUNDS = 100  # with no new design, after which there is taken to be none left
 
 
-def fill_space(archive: Archive, random: Generator) -> None:
+def fill_space(archive: Archive, random: Generator, each: int = SAMPLE) -> None:
     """A Latin hypercube: each variable has one point in each of as many equal parts of its range."""
     dimensions = archive.cube.dimensions
-    count = SAMPLE * dimensions + 2
+    count = each * dimensions + 2
     parts = random.permuted(np.tile(np.arange(count), (dimensions, 1)), axis=1).T
     archive.add((parts + random.random(parts.shape)) / count)
 

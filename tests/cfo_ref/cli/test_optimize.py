@@ -24,6 +24,10 @@ from tests.cfo_ref.designing import DIPOLE
         (["--minimize", "vswr", "--vary", "L=1:18ft"], "only one end"),
         (["--minimize", "vswr", "--vary", "L=20pF:200"], "only one end"),
         (["--minimize", "vswr(75)"], "--z0"),
+        (["--minimize", "vswr", "--batch", "1"], "from 2 to"),
+        (["--minimize", "vswr", "--batch", "8", "--method", "de"], "only the surrogate"),
+        (["--minimize", "vswr", "--budget", "1000001"], "more than the limit"),
+        (["--minimize", "vswr", "--require", "-vswr"], "must be a comparison"),
         ([], "no objective"),
     ],
 )

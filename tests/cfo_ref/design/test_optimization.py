@@ -1,38 +1,105 @@
+from pathlib import Path
+
 import pytest
 
-from tests.cfo_ref.designing import YAGI, answer
+import necio
+from tests.cfo_ref.designing import DIPOLE, YAGI, answer
+
+RELEASED = {
+    "cfo": {"L": 0.475, "R": 0.0},
+    "listing": {"L": 0.4605, "R": 26.0297},
+    "direct": {"L": 0.472016, "R": 0.1029},
+    "de": {"L": 0.468205, "R": 8.3379},
+}
 
 
 @pytest.mark.parametrize("method", ["surrogate", "cfo", "listing", "direct", "de"])
 def test_workers_and_the_store_never_change_the_answer(method, cli, examples, nec2c, no_plots):
-    words = ["optimize", examples / "yagi3.nec", "--maximize", YAGI, "--budget", 110, "--method", method, "--json"]
+    words = ["optimize", examples / "yagi3.nec", "--maximize", YAGI, "--budget", 60, "--method", method, "--json"]
     one, three, again = (cli(*words, "--workers", n, "--out", out) for n, out in ((1, "a"), (3, "b"), (2, "a")))
     assert answer(one) == answer(three) == answer(again)
-    assert (one.json["solves"], one.json["new_solves"], again.json["new_solves"]) == (110, 110, 0)
+    assert (one.json["solves"], one.json["new_solves"], again.json["new_solves"]) == (60, 60, 0)
     assert one.json["objective"] > one.json["before"]["objective"]
 
 
-def test_the_objectives_scale_changes_nothing_and_its_solves_are_reused(cli, examples, nec2c, no_plots):
-    words = ["optimize", examples / "yagi3.nec", "--budget", 150, "--json"]
+@pytest.mark.parametrize("method", ["surrogate", "cfo"])
+def test_the_objectives_scale_changes_nothing_and_its_solves_are_reused(method, cli, examples, nec2c, no_plots):
+    words = ["optimize", examples / "yagi3.nec", "--budget", 80, "--method", method, "--json"]
     plain, large, small = (cli(*words, "--maximize", f"{factor}*({YAGI})").json for factor in ("1", "1e6", "1e-6"))
     assert plain["values"] == large["values"] == small["values"]
     assert large["new_solves"] == small["new_solves"] == 0
 
 
+@pytest.mark.parametrize(("method", "values"), RELEASED.items())
+def test_the_released_methods_keep_their_answers(method, values, cli, dipole, no_plots):
+    """These are what cfo-ref 1.0 answers."""
+    words = ["--vary", "L", "--vary", "R=0:50", "--minimize", "vswr", "--budget", 70, "--method", method, "--json"]
+    assert cli("optimize", dipole, *words).json["values"] == values
+
+
+def test_a_larger_budget_goes_on_with_the_same_search(cli, examples, nec2c, no_plots):
+    words = ["optimize", examples / "yagi3.nec", "--maximize", YAGI, "--json", "--budget"]
+    short, long = cli(*words, 21).json, cli(*words, 50).json
+    assert long["new_solves"] == 50 - 21
+    assert long["objective"] > short["objective"]
+
+
+@pytest.mark.parametrize("method", ["surrogate", "cfo", "listing", "direct", "de"])
+def test_a_design_that_meets_the_requirements_beats_any_that_does_not(method, cli, dipole, no_plots):
+    limits = ["--require", "vswr <= 3", "--require", "L >= 0.35"]
+    done = cli("optimize", dipole, "--maximize", "L", *limits, "--budget", 50, "--method", method, "--json")
+    length = done.json["values"]["L"]
+    (vswr,) = necio.solve(necio.read_deck(dipole, {"L": length}), average_gain=False).vswr()
+    assert done.status == 0
+    assert done.json["requirements"] == [
+        {"text": "vswr <= 3", "value": pytest.approx(vswr), "met": True},
+        {"text": "L >= 0.35", "value": length, "met": True},
+    ]
+    assert (2.99 if method == "surrogate" else 1) < vswr <= 3
+
+
+def test_if_none_meets_them_it_gives_the_nearest_and_fails(cli, dipole, no_plots):
+    done = cli("optimize", dipole, "--maximize", "L", "--require", "vswr <= 1.1", "--budget", 60)
+    least = cli("optimize", dipole, "--minimize", "vswr", "--budget", 30, "--json").json["objective"]
+    assert done.status == 1
+    assert "no design met all the requirements" in done.err
+    (row,) = (line.split() for line in done.out.splitlines() if line.startswith("vswr <= 1.1"))
+    assert (float(row[-2]), row[-1]) == (pytest.approx(least, abs=0.01), "NO")
+
+
+def test_a_requirement_that_the_port_method_meets_is_met_by_a_direct_solve_too(cli, dipole, no_plots):
+    words = ["--vary", "R=0:900", "--maximize", "R", "--require", "rin <= 50", "--budget", 60, "--json"]
+    found = cli("optimize", dipole, *words).json
+    assert found["port_method"]
+    assert 49.9 < necio.solve(necio.read_deck(dipole, found["values"])).impedance[0].real <= 50
+
+
+def test_the_frequencies_may_vary(cli, nec2c, no_plots):
+    Path("d.nec").write_text("SY F=300, count=1\n" + DIPOLE.replace("FR 0 1 0 0 299.8", "FR 0 count 0 0 F 5"))
+    words = ["--vary", "F=250:450", "--vary", "count=1:3:int", "--maximize", "min(mhz)", "--require", "xin <= 0"]
+    found = cli("optimize", "d.nec", *words, "--budget", 60, "--json").json
+    assert found["values"]["count"] == 1
+    assert -0.5 < found["requirements"][0]["value"] <= 0
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("deck", "objective", "z0", "bar"),
+    ("deck", "words", "bar"),
     [
-        ("monopole", "f3", 50, 1.461e-5),
-        ("monopole", "f3", 300, 1.065e-4),
-        ("yagi3", YAGI, 50, 7.66),
-        ("yagi5", YAGI, 50, 10.65),
+        ("cfo_ref/examples/monopole.nec", ["f3", "--budget", 300], 1.461e-5),
+        ("cfo_ref/examples/monopole.nec", ["f3", "--budget", 300, "--z0", 300], 1.065e-4),
+        ("cfo_ref/examples/yagi3.nec", [YAGI, "--budget", 300], 7.68),
+        ("cfo_ref/examples/yagi5.nec", [YAGI, "--budget", 300], 10.70),
+        ("tools/benchmarks/decks/yagi8.nec", [YAGI], 13.2),
+        ("cfo_ref/examples/monopole.nec", ["f3", "--method", "cfo"], 1.461e-5),
+        ("cfo_ref/examples/yagi5.nec", [YAGI, "--method", "cfo"], 10.65),
     ],
 )
-def test_the_default_search_clears_its_bars_at_any_scale(deck, objective, z0, bar, cli, examples, nec2c, no_plots):
-    for factor in (1, 1e6, 1e-6):
-        found = cli(
-            "optimize", examples / f"{deck}.nec", "--maximize", f"{factor}*({objective})", "--z0", z0, "--json"
-        ).json
-        assert found["objective"] / factor >= bar
-        assert found["solves"] <= 3000
+def test_searches_clear_their_bars_at_any_scale(deck, words, bar, cli, root, nec2c, no_plots):
+    objective, *options = words
+    plain, small = (
+        cli("optimize", root / deck, "--maximize", f"{factor}*({objective})", *options, "--json").json
+        for factor in (1, 1e-6)
+    )
+    assert plain["objective"] >= bar
+    assert (small["values"], small["new_solves"]) == (plain["values"], 0)

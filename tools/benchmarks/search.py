@@ -1,0 +1,157 @@
+"""The surrogate method against other ways to search. Only `own_time` is timed: the rest repeat exactly."""
+
+import math
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from benchmarks.measuring import EXAMPLES, YAGI
+from cfo_ref.design.family import Family
+from cfo_ref.design.modelling import Modelled
+from cfo_ref.design.plan import SURROGATE_BUDGET
+from cfo_ref.design.solver import open_solver
+from cfo_ref.design.trials import Trials
+from cfo_ref.design.variables import choose_variables
+from cfo_ref.progress import silent
+from cfo_ref.search.archive import Archive
+from cfo_ref.search.central_force import explore
+from cfo_ref.search.surrogate import fill_space, surrogate
+from cfo_ref.search.task import BudgetSpent, UnitCube
+from necio.reader import read_template
+from necio.response import Array
+
+DECKS = Path(__file__).parent / "decks"
+SEEDS = range(3)
+LARGE_SAMPLE = 8  # designs for each variable: the fewest with which CFO's probes move at all
+
+Method = Callable[[Trials, int], None]
+Sample = Callable[[Archive, Generator], None]
+
+
+class Antenna(NamedTuple):
+    deck: Path
+    maximize: str
+    require: tuple[str, ...] = ()
+    z0: float = 50
+
+
+YAGIS = (
+    Antenna(EXAMPLES / "yagi3.nec", YAGI),
+    Antenna(EXAMPLES / "yagi5.nec", YAGI),
+    Antenna(DECKS / "yagi8.nec", YAGI),
+)
+OTHERS = (
+    Antenna(DECKS / "quad.nec", YAGI),
+    Antenna(DECKS / "vees.nec", "min(gain(70,0))", ("max(vswr) <= 1.6", "min(fb(70,0)) >= 18", "D1 + D2 <= 8")),
+    Antenna(DECKS / "traps.nec", "-max(vswr)"),
+    Antenna(DECKS / "whip.nec", "min(gain(90,0))", ("max(vswr) <= 2.5",), z0=200),
+    Antenna(DECKS / "logperiodic.nec", "min(gain(90,0))", ("max(vswr) <= 1.8",), z0=75),
+)
+
+
+def rivals() -> None:
+    for antenna in (*YAGIS, *OTHERS):
+        budgets = (300, 1000, 3000) if antenna in YAGIS else (300, 1000)
+        for name, method in (("surrogate", _surrogate), ("pycma", _cma)):
+            print(f"{antenna.deck.stem}, {name}: {_over_seeds(antenna, method, budgets)}", flush=True)
+
+
+def starts() -> None:
+    samples: dict[str, Sample] = {
+        "hypercube": fill_space,
+        "large hypercube": partial(fill_space, each=LARGE_SAMPLE),
+        "CFO": _explore_by_cfo,
+    }
+    for antenna in (*YAGIS[1:], *OTHERS):
+        for name, sample in samples.items():
+            results = _over_seeds(antenna, partial(_surrogate, sample=sample), (150, 300))
+            print(f"{antenna.deck.stem}, {name}: {results}", flush=True)
+
+
+def own_time() -> None:
+    """In the time of the designs that were solved meanwhile, which drifts with the machine as the method's does."""
+    stamps: list[tuple[int, float, float]] = []  # designs so far, and when a batch began and ended
+
+    class Timed(Modelled):
+        def responses(self, points: Array) -> list[Array | None]:
+            began = time.perf_counter()
+            responses = super().responses(points)
+            stamps.append((self.solves, began, time.perf_counter()))
+            return responses
+
+    with _trials(YAGIS[1], 10 * SURROGATE_BUDGET) as trials:
+        surrogate(Timed(trials), 0)
+    solves, began, ended = np.array(stamps).T
+    tenths = (solves[1:] - 1) // SURROGATE_BUDGET
+    own, solving = (
+        np.bincount(tenths.astype(int), seconds) for seconds in (began[1:] - ended[:-1], (ended - began)[1:])
+    )
+    milliseconds = " ".join(f"{1000 * seconds / SURROGATE_BUDGET:.1f}" for seconds in own)
+    ratios = " ".join(f"{ratio:.2f}" for ratio in own / solving)
+    print(f"yagi5, the method's own time in each 1,000 designs: {milliseconds} ms a design; of the solves' {ratios}")
+
+
+@contextmanager
+def _trials(antenna: Antenna, budget: int) -> Iterator[Trials]:
+    template = read_template(antenna.deck)
+    family = Family(template, choose_variables(template, []), {})
+    objective = family.objective(antenna.maximize, 1, antenna.z0, antenna.require)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        open_solver(family, Path(folder), engine="nec2c", workers=1) as solver,
+        suppress(BudgetSpent),
+    ):
+        trials = Trials(solver, objective, budget, silent)
+        trials.try_designs([family.start])
+        yield trials
+
+
+def _over_seeds(antenna: Antenna, method: Method, budgets: tuple[int, ...]) -> str:
+    """After each budget, the median and the range of the best that meets the requirements."""
+    bests: dict[int, list[float]] = {budget: [] for budget in budgets}
+    for seed in SEEDS:
+        with _trials(antenna, max(budgets)) as trials:
+            method(trials, seed)
+        meeting = [trial for trial in trials.candidates() if not trial.shortfall]
+        for budget, values in bests.items():
+            values.append(next((trial.objective for trial in meeting if trial.solve <= budget), -math.inf))
+    return "; ".join(
+        f"{budget}: {statistics.median(values):.2f} ({min(values):.2f} to {max(values):.2f})"
+        for budget, values in bests.items()
+    )
+
+
+def _surrogate(trials: Trials, seed: int, sample: Sample = fill_space) -> None:
+    surrogate(Modelled(trials), seed, explore=sample)
+
+
+def _explore_by_cfo(archive: Archive, random: Generator) -> None:
+    """As the `cfo` method begins."""
+
+    def merits(points: Array) -> Array:
+        tried = archive.add(points)
+        archive.fix_scale()
+        return np.array([archive.merit(index) for index in tried])
+
+    explore(merits, archive.cube, LARGE_SAMPLE * archive.cube.dimensions)
+
+
+def _cma(trials: Trials, seed: int) -> None:
+    """From the deck's own values, and again with twice the population whenever it has converged."""
+    import cma
+
+    cube = UnitCube(trials)
+    start = cube.scaled(np.array(list(trials.family.start.values())))
+    options = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0}
+    cma.fmin2(lambda point: -float(trials(cube.unscaled(point[None]))[0]), start, 0.25, options, restarts=9)
+
+
+PARTS = (rivals, starts, own_time)
