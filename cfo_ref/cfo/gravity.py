@@ -12,9 +12,12 @@ BLOCK = 1 << 16  # numbers in a temporary array
 
 
 def fast_accelerations(position: Array, fitness: Array, settings: Settings) -> Array:
-    large = position.dtype == object or position.size * len(position) > SMALL
     with np.errstate(all="ignore"):  # coincident probes give 0/0, which is then discarded
-        if large and _weak_pulls_are_zero(position, fitness, settings):
+        if position.dtype == object and _weak_pulls_are_zero(position, fitness, settings):
+            from cfo_ref.cfo.soft_gravity import soft_accelerations
+
+            return soft_accelerations(position, fitness)
+        if position.size * len(position) > SMALL and _weak_pulls_are_zero(position, fitness, settings):
             return attracting_pairs(position, fitness, settings)
         return all_pairs(position, fitness, settings)
 

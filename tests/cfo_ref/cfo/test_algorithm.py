@@ -36,13 +36,14 @@ def swarms(draw, special=()):
 
 @pytest.mark.parametrize("name", ARITHMETICS)
 @given(swarm=swarms())
-def test_both_fast_forms_of_step_e_are_the_literal_one(name, swarm):
+def test_the_fast_forms_of_step_e_are_the_literal_one(name, swarm):
     settings = Settings(name)
     position, fitness = map(settings.real.array, swarm)
     with np.errstate(all="ignore"):
         literal = bits(algorithm.accelerations(position, fitness, settings))
         assert bits(gravity.all_pairs(position, fitness, settings)) == literal
         assert bits(gravity.attracting_pairs(position, fitness, settings)) == literal
+        assert bits(gravity.fast_accelerations(position, fitness, settings)) == literal
 
 
 @pytest.mark.parametrize("name", ARITHMETICS)
