@@ -4,44 +4,64 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from cfo_ref.cfo.arithmetic import Array, get_arithmetic
 from cfo_ref.paper.judging import Claim
-from cfo_ref.paper.study import FOURTEEN_RESISTORS, Found, Study
+from cfo_ref.paper.searches import F1, F2, F3, F3_300, Found, Row, Search
+from cfo_ref.paper.study import FOURTEEN_RESISTORS, Study
 from cfo_ref.problems.monopole import load_of
 from necio.response import Response
 
 F2_RUN = (
-    "f2 has poles wherever Max(Xin) crosses zero, so CFO's result hangs on a fitness scale that the paper "
-    "does not give, and on the last digits of NEC's answer."
+    "f2 has poles wherever Max(Xin) crosses zero, and with f3's factor its search hangs on the eighth digit of NEC's "
+    "answers. The published row is one end among thousands, which a few nearby engines reach (see --ensemble). "
+    "To repeat it would take the author's own executable."
 )
 F2_HEIGHT = "The printed H falls in segment 30, one above the segment that has the printed fitness."
+# Readings that were chosen after seeing the result.
+MIDDLE = "Two grid heights load the best segment, and tie. We read the printed H as their middle."
+RIDGE = "f2 is steep across the range that the printed R stands for. We ask only that 0.0684 lie within it."
+MOST_PART = "We read 'for the most part' as the median."
+BEST_Z0 = "We read 'the best overall performance' as the widest band with a VSWR of 2 or less."
+GENERALLY = "We read 'generally higher' as the median difference, over the band and these angles."
 
 
-def all_claims(study: Study) -> dict[str, list[Claim]]:
+class Section(NamedTuple):
+    title: str
+    claims: list[Claim]
+    figures: tuple[int, ...]
+
+
+def all_claims(study: Study) -> list[Section]:
     """By the part of the paper that makes them."""
-    return {
-        "Table 1 and section 7: the CFO runs": list(_table_1(study)),
-        "Section 4: f1": list(_section_4(study)),
-        "Section 5: f2": list(_section_5(study)),
-        "Section 6: f3": list(_section_6(study)),
-        "Section 8: other designs": [
-            *_tweaked(study),
-            *_fourteen_resistors(study),
-            *_other_feed_lines(study),
-        ],
-    }
-
-
-def _point(prefix: str, what: str, found: Found, fitness: str, resistance: str, height: str) -> list[Claim]:
+    other_designs = [*_tweaked(study), *_fourteen_resistors(study), *_other_feed_lines(study)]
     return [
-        Claim(f"{prefix}.fitness", f"{what}: fitness", fitness, float(found.fitness)),
-        Claim(f"{prefix}.r", f"{what}: R", resistance, float(found.resistance), "ohms"),
-        Claim(f"{prefix}.h", f"{what}: H", height, float(found.height), "m"),
+        Section("Sections 7 and 8: the CFO searches", list(_searches(study)), figures=(10,)),
+        Section("Table 1: the known maxima", list(_known_maxima(study)), figures=()),
+        Section("Section 4: f1", list(_section_4(study)), figures=(2, 4)),
+        Section("Section 5: f2", list(_section_5(study)), figures=(5, 6)),
+        Section("Section 6: f3", list(_section_6(study)), figures=(7, 8)),
+        Section("Section 8: other designs", other_designs, figures=(12, 13, 14)),
     ]
+
+
+def _point(prefix: str, what: str, found: Found, published: Row) -> Iterator[Claim]:
+    yield Claim(f"{prefix}.fitness", f"{what}: fitness", published.fitness, float(found.fitness))
+    yield Claim(f"{prefix}.r", f"{what}: R", published.resistance, float(found.resistance), "ohms")
+    yield Claim(f"{prefix}.h", f"{what}: H", published.height, float(found.height), "m")
+    if published.evaluations:
+        yield Claim(
+            f"{prefix}.evaluations", f"{what}: evaluations", f"exactly {published.evaluations}", found.evaluations
+        )
+
+
+def _peak(prefix: str, what: str, found: Found, published: Row) -> tuple[Claim, Claim, Claim]:
+    fitness, resistance, height = _point(prefix, what, found, published)
+    return fitness, resistance, replace(height, reading=MIDDLE)
 
 
 def _at(response: Response, values: Array, mhz: float) -> float:
@@ -60,49 +80,52 @@ def _matched_band(response: Response, z0: float) -> tuple[float, float]:
     return matched.min(initial=30), matched.max(initial=5)
 
 
-def _table_1(study: Study) -> Iterator[Claim]:
-    yield from _point("cfo.f1", "CFO on f1", study.searches["f1", 50], "2.371", "8.179", "5.361")
-    for claim in _point("cfo.f2", "CFO on f2", study.searches["f2", 50], "0.0684", "322.2", "2.366"):
-        yield replace(claim, reason=F2_RUN, irreproducible=True)
-    # The printed R stands for a range, across which f2 is steep: the published fitness must lie within it.
-    ridge = study.fitness("f2", np.linspace(322.15, 322.25, 101), 2.366)
-    where = "f2 at H = 2.366, R = 322.2 +- 0.05"
-    yield Claim("ridge.f2.least", f"{where}: least", "at most 0.0684", ridge.min())
-    yield Claim("ridge.f2.greatest", f"{where}: greatest", "at least 0.0684", ridge.max())
-    run = study.searches["f3", 50]
-    yield from _point("cfo.f3", "CFO on f3", run, "1.401e-5", "499.6", "7.302")
-    yield Claim("cfo.f3.evaluations", "CFO on f3: evaluations", "exactly 4636", run.evaluations)
+def _searches(study: Study) -> Iterator[Claim]:
+    def claims(prefix: str, what: str, search: Search) -> Iterator[Claim]:
+        return _point(prefix, what, study.searches[search], search.published)
 
-    yield from _point("table1.f1", "known maximum of f1", study.peak("f1"), "2.376", "5.025", "1.621")
-    *others, height = _point("table1.f2", "known maximum of f2", study.peak("f2"), "0.1112", "819.1", "2.953")
+    yield from claims("cfo.f1", "CFO on f1", F1)
+    for claim in claims("cfo.f2", "CFO on f2", F2):
+        yield replace(claim, reason=F2_RUN, irreproducible=True)
+    ridge = study.fitness(F2, np.linspace(322.15, 322.25, 101), 2.366)
+    where = "f2 at H = 2.366, R = 322.2 +- 0.05"
+    yield Claim("ridge.f2.least", f"{where}: least", "at most 0.0684", ridge.min(), reading=RIDGE)
+    yield Claim("ridge.f2.greatest", f"{where}: greatest", "at least 0.0684", ridge.max(), reading=RIDGE)
+    yield from claims("cfo.f3", "CFO on f3", F3)
+    yield from claims("cfo.f3_300", "CFO on f3, 300 ohms", F3_300)
+
+
+def _known_maxima(study: Study) -> Iterator[Claim]:
+    yield from _peak("table1.f1", "known maximum of f1", study.peak(F1), Row("2.376", "5.025", "1.621"))
+    *others, height = _peak("table1.f2", "known maximum of f2", study.peak(F2), Row("0.1112", "819.1", "2.953"))
     yield from (*others, replace(height, correction="2.90", reason=F2_HEIGHT))
-    *others, height = _point("table1.f3", "known maximum of f3", study.peak("f3"), "1.462e-5", "502.5", "7.241")
+    *others, height = _peak("table1.f3", "known maximum of f3", study.peak(F3), Row("1.462e-5", "502.5", "7.241"))
     reason = "Section 6 has 7.214: two digits are swapped. Both heights load segment 72."
     yield from (*others, replace(height, correction="7.214", reason=reason))
 
 
 def _section_4(study: Study) -> Iterator[Claim]:
-    peak = study.peak("f1")
+    peak = study.peak(F1)
     design = study.designs[4]
-    yield from _point("landscape.f1", "f1's grid best", peak, "2.3764...", "5.025126", "1.621357")
+    yield from _peak("landscape.f1", "f1's grid best", peak, Row("2.3764...", "5.025126", "1.621357"))
     _, (segment,) = load_of(np.array([[peak.resistance, peak.height]]), get_arithmetic("float64"))
     yield Claim("figure3.segment", "the loaded segment", "exactly 16", int(segment))
     yield Claim("figure4.efficiency_min", "least efficiency", "just below 80", design.efficiency.min(), "%")
     usual = float(np.median(design.efficiency[design.mhz > 10]))
-    yield Claim("figure4.efficiency_usual", "median efficiency above 10 MHz", "at least 95", usual, "%")
+    what = "median efficiency above 10 MHz"
+    yield Claim("figure4.efficiency_usual", what, "at least 95", usual, "%", reading=MOST_PART)
     yield Claim("figure4.gain_min", "least Gmax", "about 4", design.max_gain.min(), "dBi")
     yield Claim("figure4.vswr_min", "least VSWR", "1.61", design.vswr(50).min())
     yield Claim("figure4.vswr_max", "greatest VSWR", "nearly 37", design.vswr(50).max())
 
 
 def _section_5(study: Study) -> Iterator[Claim]:
-    fitness, resistance, height = _point(
-        "landscape.f2", "f2's grid best", study.peak("f2"), "0.11117...", "819.095477", "2.953015"
-    )
+    published = Row("0.11117...", "819.095477", "2.953015")
+    fitness, resistance, height = _peak("landscape.f2", "f2's grid best", study.peak(F2), published)
     reason = "So near a pole, the fifth digit takes Xin to 1e-6 ohms, and nec2++ differs from NEC-2 by 1e-5."
     yield replace(fitness, reason=reason, irreproducible=study.monopole.engine.name == "embedded")
     yield from (resistance, replace(height, correction="2.90", reason=F2_HEIGHT))
-    fall = float(np.log10(study.fitness("f2", 819.0954, 2.8731) / study.fitness("f2", 819.0954, 2.8198))[0])
+    fall = float(np.log10(study.fitness(F2, 819.0954, 2.8731) / study.fitness(F2, 819.0954, 2.8198))[0])
     reason = "The fall is steep, but overstated: it is about 240-fold."
     what = "f2's fall from H = 2.8731 to 2.8198"
     yield Claim("landscape.f2.fall", what, "nearly 3", fall, "decades", correction="2.4", reason=reason)
@@ -120,7 +143,8 @@ def _section_5(study: Study) -> Iterator[Claim]:
 
 
 def _section_6(study: Study) -> Iterator[Claim]:
-    yield from _point("landscape.f3", "f3's grid best", study.peak("f3"), "1.4624e-5...", "502.512563", "7.2143215")
+    published = Row("1.4624e-5...", "502.512563", "7.2143215")
+    yield from _peak("landscape.f3", "f3's grid best", study.peak(F3), published)
     design = study.designs[8]
     for mhz, words in ((5, "just over 15"), (27, "nearly 40"), (30, "about 38")):
         efficiency = _at(design, design.efficiency, mhz)
@@ -134,8 +158,9 @@ def _section_6(study: Study) -> Iterator[Claim]:
 def _fourteen_resistors(study: Study) -> Iterator[Claim]:
     design = study.designs[12]
     name = "14 resistors"
-    yield Claim("figure11.r_min", f"{name}: the least in Figure 11", "about 7.2", min(FOURTEEN_RESISTORS), "ohms")
-    yield Claim("figure11.r_max", f"{name}: the greatest in Figure 11", "82.7", max(FOURTEEN_RESISTORS), "ohms")
+    least, greatest = min(FOURTEEN_RESISTORS), max(FOURTEEN_RESISTORS)
+    yield Claim("figure11.r_min", f"{name}: the least in Figure 11", "about 7.2", least, "ohms", is_input=True)
+    yield Claim("figure11.r_max", f"{name}: the greatest in Figure 11", "82.7", greatest, "ohms", is_input=True)
     yield Claim("figure12.efficiency_min", f"{name}: least efficiency", "about 8", design.efficiency.min(), "%")
     yield Claim("figure12.efficiency_5", f"{name}: efficiency at 5 MHz", "about 8", design.efficiency[0], "%")
     yield Claim("figure12.efficiency_max", f"{name}: greatest efficiency", "45", design.efficiency.max(), "%")
@@ -158,7 +183,7 @@ def _other_feed_lines(study: Study) -> Iterator[Claim]:
     design = study.designs[10]
     name = "CFO's design on 300 ohms"
     best = max(range(225, 351, 25), key=lambda z0: len(_matched(design, z0)))
-    yield Claim("figure13.z0", "CFO's design: the Z0 with the widest band", "about 300", best, "ohms")
+    yield Claim("figure13.z0", "CFO's design: the Z0 with the widest band", "about 300", best, "ohms", reading=BEST_Z0)
     first, last = _matched_band(design, 300)
     vswr = design.vswr(300)
     yield Claim("figure13.band_from", f"{name}: VSWR of 2 or less from", "about 7.5", first, "MHz")
@@ -168,11 +193,8 @@ def _other_feed_lines(study: Study) -> Iterator[Claim]:
 
 
 def _tweaked(study: Study) -> Iterator[Claim]:
-    run = study.searches["f3", 300]
     design = study.designs[14]
     name = "tweaked design"
-    yield from _point("cfo.f3_300", "CFO on f3, 300 ohms", run, "9.66379e-5", "501.78982", "7.107012")
-    yield Claim("cfo.f3_300.evaluations", "CFO on f3, 300 ohms: evaluations", "exactly 5016", run.evaluations)
     yield Claim("figure14.efficiency_min", f"{name}: least efficiency", "15", design.efficiency.min(), "%")
     for mhz, words in ((5, "about -3.25"), (24, "0"), (30, "about 2.25")):
         gain = _at(design, design.max_gain, mhz)
@@ -185,4 +207,4 @@ def _tweaked(study: Study) -> Iterator[Claim]:
     yield Claim("figure14.vswr_30", f"{name}: VSWR at 30 MHz", "2.5", vswr[-1])
     lead = np.median([design.gain(theta, 0) - study.designs[12].gain(theta, 0) for theta in (60, 70, 80)])
     what = f"{name}: median gain over the 14 resistors', 60 to 80 degrees"
-    yield Claim("figure14.gain_lead", what, "at least 0", float(lead), "dB")
+    yield Claim("figure14.gain_lead", what, "at least 0", float(lead), "dB", reading=GENERALLY)

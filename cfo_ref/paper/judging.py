@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum
+from typing import Any
 
 REPRODUCED, ERRATUM, NOT_REPRODUCED = "reproduced", "erratum", "not reproduced"
 # What can be read off the paper's plots; elsewhere "about" is a tenth of the value.
@@ -14,6 +16,15 @@ RULES = (
     "value, or if that is more, what can be read off a plot: 2.5 points of efficiency or 0.25 dB. For a frequency it "
     "allows the sweep's step of 1 MHz. 'Nearly', 'just below' and 'just over' allow the same, on one side only."
 )
+
+
+class Basis(StrEnum):
+    """What an agreement rests on, strongest first."""
+
+    DIGITS = "digits"  # a number or a count, to its last digit
+    WORDS = "words"  # "about", "at most" and the like
+    CHOSEN = "chosen reading"  # the words allow several readings, and ours was chosen after seeing the result
+    INPUT = "input"  # nothing is computed
 
 
 @dataclass(frozen=True)
@@ -28,6 +39,8 @@ class Claim:
     correction: str = ""  # of an erratum: the words that the paper's own model supports
     reason: str = ""
     irreproducible: bool = False  # known not to come out, for the reason given
+    reading: str = ""  # how we chose to read the words
+    is_input: bool = False
 
     @property
     def published(self) -> float:
@@ -50,6 +63,40 @@ class Claim:
         if self.fails:
             return "This should have come out: the computed value is outside the tolerance."
         return "" if self.status == REPRODUCED else self.reason
+
+    @property
+    def basis(self) -> Basis:
+        if self.is_input:
+            return Basis.INPUT
+        if self.reading:
+            return Basis.CHOSEN
+        qualifier = self.words.rpartition(" ")[0]
+        return Basis.DIGITS if qualifier in ("", "exactly") else Basis.WORDS
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for note in (self.explanation, self.reading) if note]
+
+    @property
+    def obtained_text(self) -> str:
+        """With two digits more than were published."""
+        mantissa = self.words.split()[-1].partition("e")[0]
+        digits = len(mantissa.strip("-0.").replace(".", ""))
+        return f"{self.obtained:.{max(digits + 2, 4)}g}"
+
+    def facts(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "what": self.what,
+            "published": self.published,
+            "published_text": self.words,
+            "obtained": float(self.obtained),
+            "unit": self.unit,
+            "status": self.status,
+            "reason": self.explanation,
+            "basis": self.basis.value,
+            "reading": self.reading,
+        }
 
 
 def bears_out(words: str, obtained: float, unit: str = "") -> bool:

@@ -6,10 +6,12 @@ import subprocess
 import time
 from unittest.mock import patch
 
+import gmpy2
 import numpy as np
 
-from benchmarks.measuring import ROOT, bare_nec2c, engine_seconds, measure
+from benchmarks.measuring import ROOT, Measured, bare_nec2c, engine_seconds, measure
 from cfo_ref.cfo.arithmetic import Array, decimal_text
+from cfo_ref.cfo.settings import Settings
 from cfo_ref.problems.search import search
 from cfo_ref.problems.table import PROBLEMS
 
@@ -17,12 +19,20 @@ from cfo_ref.problems.table import PROBLEMS
 def paper() -> None:
     unit = statistics.median(bare_nec2c((ROOT / "golden" / "nec2d" / "figure3.nec").read_text(), 15))
     print(f"unit: one nec2c run of Figure 3's deck, {unit:.3f} s")
-    for words, target in ((["run", "LD_MONO"], 25), (["reproduce"], 150)):
-        two, one = (sorted(measure(*words, cores=cores)[:2] for _ in range(3))[1] for cores in (2, 1))
+    for words, target in ((["run", "LD_MONO"], 25), (["reproduce"], 40)):
+        two, one = _median_of_three(words, cores=2), _median_of_three(words, cores=1)
         print(
-            f"{' '.join(words)}: {two[0] / unit:.1f} units on two cores, {one[0] / unit:.1f} on one (<= {target}); "
-            f"floor {engine_seconds(*words) / unit:.1f} on one; {max(two[1], one[1]):.0f} MB (< 500)"
+            f"{' '.join(words)}: {two.seconds / unit:.1f} units on two cores (<= {target}), "
+            f"{one.seconds / unit:.1f} on one; floor {engine_seconds(*words) / unit:.1f} on one; "
+            f"{max(two.megabytes, one.megabytes):.0f} MB (< 500)"
         )
+    members = 20
+    extra = measure("reproduce", "--ensemble", members).seconds - two.seconds
+    print(f"reproduce --ensemble: {extra / members / unit:.1f} units more for each engine, on two cores")
+
+
+def _median_of_three(words: list[str], cores: int) -> Measured:
+    return sorted((measure(*words, cores=cores) for _ in range(3)), key=lambda one: one.seconds)[1]
 
 
 def f1() -> None:
@@ -49,11 +59,17 @@ def f1() -> None:
 
 
 def soft() -> None:
-    for name in ("LD_MONO", "F5"):
-        words = ["run", name, *["--max-steps", "20"] * (name == "F5")]
-        hard, software = (measure(*words, "--arithmetic", kind, cores=1) for kind in ("ext80", "ext80-soft"))
-        same = hard.result["x_exact"] == software.result["x_exact"]
-        print(f"{' '.join(words)} in software: {software.seconds / hard.seconds:.1f} times as long; same bits: {same}")
+    for words, target in ((["run", "LD_MONO"], ""), (["run", "F5", "--max-steps", "20"], " (<= 30)")):
+        hardware, software = (measure(*words, "--arithmetic", kind, cores=1) for kind in ("ext80", "ext80-soft"))
+        same = all(hardware.result[key] == software.result[key] for key in ("x_exact", "fitness_exact", "runs"))
+        ratio = software.seconds / hardware.seconds
+        print(f"{' '.join(words)} in software: {ratio:.1f} times as long{target}; same bits: {same}")
+
+    settings = Settings("ext80-soft", max_steps=2, max_probes_per_dimension=2)
+    with gmpy2.context(precision=11):
+        before = repr(gmpy2.get_context())
+        search(PROBLEMS["F5"].instance(settings.real), settings)
+        print(f"gmpy2's context, flags included, is as it was: {repr(gmpy2.get_context()) == before}")
 
 
 PARTS = (paper, f1, soft)

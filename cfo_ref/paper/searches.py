@@ -1,0 +1,94 @@
+"""The paper's four CFO searches, and the rows that it prints for them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from cfo_ref.cfo.drivers import Result
+from cfo_ref.paper.judging import bears_out
+from cfo_ref.problems.problem import Options
+from cfo_ref.problems.table import PROBLEMS
+
+MONOPOLE = PROBLEMS["LD_MONO"]
+
+
+class Found(NamedTuple):
+    """A design and its unscaled fitness. The end of a search also has its cost, and the run that won."""
+
+    fitness: float
+    resistance: float
+    height: float
+    evaluations: int = 0
+    run: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.fitness:.6g} at ({self.resistance:.8g}, {self.height:.7g})"
+
+
+class Row(NamedTuple):
+    """A design and its fitness as the paper prints them."""
+
+    fitness: str
+    resistance: str
+    height: str
+    evaluations: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.fitness} at ({self.resistance}, {self.height})"
+
+    @classmethod
+    def in_table_1(cls, design: Found | Row) -> Row:
+        """To Table 1's four significant digits."""
+        numbers = (design.fitness, design.resistance, design.height)
+        fitness, resistance, height = (f"{float(number):.4g}" for number in numbers)
+        return cls(fitness, resistance, height)
+
+    def holds(self, found: Found) -> bool:
+        return (
+            bears_out(self.fitness, found.fitness)
+            and bears_out(self.resistance, found.resistance)
+            and bears_out(self.height, found.height)
+            and self.evaluations in (None, found.evaluations)
+        )
+
+
+class Search(NamedTuple):
+    objective: str
+    z0: int
+    factor: str  # Inference: the paper does not say that the search saw a multiple of the fitness.
+    published: Row
+
+    def __str__(self) -> str:
+        return f"{self.objective}, {self.z0} ohms"
+
+    @property
+    def options(self) -> Options:
+        return Options(self.objective, str(self.z0), scale=self.factor)
+
+    def end_of(self, result: Result) -> Found:
+        winner = result.winner
+        fitness = winner.best.fitness / winner.run.settings.real(self.factor)
+        resistance, height = map(float, winner.best.position)
+        return Found(float(fitness), resistance, height, result.evaluations, winner.run.number)
+
+    def is_on_row(self, end: Found) -> bool:
+        """To Table 1's digits."""
+        return Row.in_table_1(self.published).holds(end)
+
+    def facts(self, end: Found) -> dict[str, Any]:
+        return {
+            "objective": self.objective,
+            "z0": self.z0,
+            "x": [end.resistance, end.height],
+            "fitness": end.fitness,
+            "evaluations": end.evaluations,
+            "best_run": end.run,
+            "on_published": self.is_on_row(end),
+        }
+
+
+F1 = Search("f1", 50, "1", Row("2.371", "8.179", "5.361"))
+F2 = Search("f2", 50, "100000", Row("0.0684", "322.2", "2.366"))
+F3 = Search("f3", 50, "100000", Row("1.401e-5", "499.6", "7.302", evaluations=4636))
+F3_300 = Search("f3", 300, "100000", Row("9.66379e-5", "501.78982", "7.107012", evaluations=5016))
+SEARCHES = (F1, F2, F3, F3_300)

@@ -1,0 +1,88 @@
+"""How often the search on f2 ends on its published row, for each factor, over many nearby engines.
+
+The engines are those of `cfo-ref reproduce --ensemble`. `f2_search.c` flies each whole search, in about 5 ms.
+The port then flies the first few members again, and every one that ended on the row. Needs nec2c and cc on x86-64.
+
+python tools/f2_study.py --engines 100000 100000
+"""
+
+import argparse
+import ctypes
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from cfo_ref.cli import console, options
+from cfo_ref.paper.ensemble import Stability, fly_members
+from cfo_ref.paper.nearby import Measured
+from cfo_ref.paper.searches import F2, Found
+from cfo_ref.parallel import process_pool
+from cfo_ref.problems.monopole import Monopole
+from cfo_ref.problems.problem import Resources
+from cfo_ref.progress import Progress
+
+SOURCE = Path(__file__).with_name("f2_search.c")
+FLAGS = ("-O2", "-ffp-contract=off", "-fcx-limited-range", "-fno-math-errno", "-shared", "-fPIC")
+PER_TASK = 500
+
+
+def fly_in_c(library: Path, measured: Measured, factor: int, members: range) -> list[Found]:
+    search = ctypes.CDLL(str(library)).search
+    ends = []
+    for member in members:
+        engine, answer = np.ascontiguousarray(measured.nearby(member)), np.empty(5)
+        search(engine.ctypes, ctypes.c_double(factor), answer.ctypes)
+        fitness, resistance, height, evaluations, run = answer.tolist()
+        ends.append(Found(fitness, resistance, height, int(evaluations), int(run)))
+    return ends
+
+
+def study(
+    library: Path, measured: Measured, factor: int, arguments: argparse.Namespace, progress: Progress
+) -> Stability:
+    members = range(1, arguments.engines + 1)
+    tasks = [members[first : first + PER_TASK] for first in range(0, len(members), PER_TASK)]
+    ends: list[Found] = []
+    with process_pool(arguments.workers) as pool:
+        for flown in pool.map(partial(fly_in_c, library, measured, factor), tasks):
+            ends += flown
+            progress(len(ends), len(members), f"factor {factor}")
+    return Stability(F2._replace(factor=str(factor)), ends)
+
+
+def findings(measured: Measured, stability: Stability, sample: int) -> dict[str, object]:
+    checked = sorted({*range(1, min(sample, len(stability.ends)) + 1), *stability.on_published})
+    by_port = dict(zip(checked, fly_members(measured, stability.search, checked), strict=True))
+    return stability.facts() | {
+        "best_runs_on_published": [stability.ends[member - 1].run for member in stability.on_published],
+        "flown_by_the_port": len(checked),
+        "port_differs": [member for member in checked if by_port[member] != stability.ends[member - 1]],
+    }
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("factors", nargs="+", type=options.count, metavar="FACTOR", help="what f2 is multiplied by")
+    parser.add_argument("--engines", type=options.count, required=True, metavar="N", help="members 1 to N")
+    parser.add_argument("--sample", type=options.count, default=20, metavar="N", help="for the port to fly (20)")
+    options.add_workers(parser)
+    arguments = parser.parse_args()
+
+    measured = Measured.of(Monopole(Resources("nec2c", arguments.workers)).ports)
+    results = []
+    with tempfile.TemporaryDirectory() as folder, console.progress() as progress:
+        library = Path(folder) / "f2_search.so"
+        subprocess.run(["cc", *FLAGS, "-o", library, SOURCE, "-lm"], check=True)
+        for factor in arguments.factors:
+            stability = study(library, measured, factor, arguments, progress)
+            results.append(findings(measured, stability, arguments.sample))
+    console.print_json(results)
+    return 1 if any(result["port_differs"] for result in results) else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
