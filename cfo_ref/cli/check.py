@@ -11,19 +11,24 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from cfo_ref.cli import console, options
-from cfo_ref.conformance.check import TOLERANCE, check_trace
+from cfo_ref.conformance.check import check_trace
+from cfo_ref.conformance.judge import TOLERANCE
 from cfo_ref.conformance.reader import Trace
 from cfo_ref.conformance.verdict import Divergence, Verdict
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("trace", metavar="TRACE", help="a file in the trace format, or - for standard input")
-    text = "the relative error allowed in the algorithm's numbers (1e-12)"
-    parser.add_argument("--tolerance", type=options.positive, default=TOLERANCE, metavar="X", help=text)
+    add_tolerance(parser)
     text = "the same for fitnesses (1e-9; 0.003 for the NEC problems)"
     parser.add_argument("--fitness-tolerance", type=options.positive, metavar="X", help=text)
     parser.add_argument("--no-fitness", action="store_true", help="check the algorithm only, which needs no engine")
     options.add_engine(parser)
+
+
+def add_tolerance(parser: ArgumentParser) -> None:
+    text = "the relative error allowed in the algorithm's numbers (1e-12)"
+    parser.add_argument("--tolerance", type=options.positive, default=TOLERANCE, metavar="X", help=text)
 
 
 def run(arguments: Namespace) -> int:
@@ -47,12 +52,21 @@ def run(arguments: Namespace) -> int:
 
 def _facts(verdict: Verdict) -> dict[str, object]:
     facts: dict[str, object] = {"verdict": verdict.overall, "algorithm": verdict.algorithm, "fitness": verdict.fitness}
+    if verdict.settings:
+        facts["not the listing's"] = ", ".join(f"{name} {value}" for name, value in verdict.settings.items())
     if verdict.divergence:
-        return facts | divergence_facts(verdict.divergence)
-    facts["checked"] = f"{verdict.steps} steps in {verdict.runs} runs"
-    if first := verdict.first_inexact:
-        facts["first inexact"] = f"{first.quantity} in run {first.run}, step {first.step}, from line {first.line}"
+        facts |= divergence_facts(verdict.divergence)
+    else:
+        facts["checked"] = f"{verdict.steps} steps in {verdict.runs} runs"
+        if verdict.first_inexact:
+            facts["first inexact"] = inexact_place(verdict.first_inexact)
+    if verdict.unreadable:
+        facts["after that"] = verdict.unreadable
     return facts
+
+
+def inexact_place(first: Divergence) -> str:
+    return f"{first.quantity} in run {first.run}, step {first.step}, from line {first.line}"
 
 
 def divergence_facts(divergence: Divergence) -> dict[str, object]:

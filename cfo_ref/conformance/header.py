@@ -7,8 +7,10 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from cfo_ref.cfo.arithmetic import Arithmetic
-from cfo_ref.cfo.settings import WHOLE_RANGES, Box, Settings
+from cfo_ref.cfo.settings import DECIMALS, WHOLE_RANGES, Box, Settings
 from cfo_ref.conformance.lines import Lines
 from cfo_ref.conformance.writer import VERSION
 from cfo_ref.errors import InputError
@@ -25,6 +27,29 @@ class Header:
     settings: Settings
     problem: Problem | None = None
     options: Options = field(default_factory=Options)
+
+    def unusual_settings(self) -> dict[str, str]:
+        """Those that are not the listing's for this problem, with their values here."""
+        real = self.settings.real
+        usual = self.problem.settings if self.problem else Settings()
+        unusual = {name: str(value) for name, value in vars(self.settings).items() if not self._is_as(usual, name)}
+        if self.problem:
+            own = np.array(self.problem.space(real, self.options)).astype(float)
+            told = np.array(self.space).astype(float)
+            if not np.allclose(told, own, rtol=1e-12, atol=0):
+                unusual["space"] = " ".join(f"{bound:g}" for bound in told.flat)
+        return unusual
+
+    def _is_as(self, usual: Settings, name: str) -> bool:
+        value, usual_value = getattr(self.settings, name), getattr(usual, name)
+        if name == "arithmetic":
+            return bool(value != "float64")
+        if name in DECIMALS:
+            return bool(self.settings.real(value) == self.settings.real(usual_value))
+        if name == "max_probes_per_dimension" and value and not usual_value:
+            # The default is the same for all Nd above 30, and asking for a far higher one would be refused.
+            return bool(value == usual.probes_per_dimension(min(len(self.space.lower), 31))[-1])
+        return bool(value == usual_value)
 
 
 @dataclass
@@ -95,10 +120,7 @@ def _finish(draft: _Draft, lines: Lines) -> Header:
         raise lines.error("the header lacks an `arithmetic` line: ext80 or float64")
     defaults = draft.problem.settings if draft.problem else Settings()
     settings = replace(defaults, **draft.settings)
-    space = None
-    if draft.space_line:
-        space = _read_space(draft.space_line, settings.real)
-        lines.has_decimals |= draft.space_line.has_decimals
+    space = _read_space(draft.space_line, settings.real) if draft.space_line else None
     try:
         header = _resolve(draft, settings, space)
         settings.probes_per_dimension(len(header.space.lower))  # refuses too many

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
-from cfo_ref.cfo.arithmetic import Arithmetic, Array, Real
+from cfo_ref.cfo.arithmetic import Arithmetic, Array, Real, get_arithmetic
 from cfo_ref.errors import InputError
 from necio.errors import quoted
 
@@ -26,9 +27,8 @@ class Lines:
         self.name = name
         self.number = 0
         self.words: list[str] = []
-        self.has_decimals = False
         self._texts = iter(texts)
-        self._is_unfinished = False
+        self.is_unfinished = False  # the text ends in this line, with no newline
 
     @property
     def keyword(self) -> str:
@@ -38,7 +38,7 @@ class Lines:
         self.words = []
         for text in self._texts:
             self.number += 1
-            self._is_unfinished = not text.endswith("\n")
+            self.is_unfinished = not text.endswith("\n")
             if len(text) >= MAX_LINE:
                 raise self.error(f"the line is longer than the limit of {MAX_LINE} characters")
             uncommented = text.partition("#")[0]
@@ -47,13 +47,13 @@ class Lines:
                 return
 
     def error(self, cause: str) -> InputError:
-        if self._is_unfinished and self.words:
-            cause += "; the trace seems cut short in mid-line"
         return InputError(f"{self.name}, line {max(self.number, 1)}: {cause}")
 
     def expect(self, keyword: str, values: int) -> None:
         if not self.words:
             raise self.error("the trace is cut short: it stops here, without an `end` line")
+        if self.is_unfinished and self.keyword != "end":  # its last number may have lost digits
+            raise self.error("the trace is cut short in mid-line")
         if self.keyword != keyword:
             raise self.error(f"{quoted(self.keyword)} stands where a `{keyword}` line should")
         if len(self.words) != values + 1:
@@ -72,21 +72,26 @@ class Lines:
 
     def reals(self, first: int, real: Arithmetic) -> Array:
         """The words from index `first` on."""
-        return np.array([self._real(word, real) for word in self.words[first:]], real.dtype)
-
-    def _real(self, word: str, real: Arithmetic) -> Real:
-        if not _NUMBER.fullmatch(word):
-            word = self._respelled(word)
-        self.has_decimals |= "x" not in word
         try:
-            return real.number("nan" if word.endswith("nan") else word)
-        except OverflowError:
-            raise self.error(f"{quoted(word)} is too large for {real.name}") from None
+            return np.array([_real(word, real.name) for word in self.words[first:]], real.dtype)
+        except InputError as cause:
+            raise self.error(str(cause)) from None
 
-    def _respelled(self, word: str) -> str:
-        """A number as other languages spell it: Infinity, -nan(ind), 1.5D+00."""
-        respelled = _RESPELLINGS.sub("", word).replace("d", "e")
-        if "x" not in word and _NUMBER.fullmatch(respelled):
-            return respelled
-        hint = "; separate values by spaces, and write decimal points" if "," in word else ""
-        raise self.error(f"{quoted(word)} is not a number{hint}")
+
+@lru_cache(maxsize=1024)  # a search repeats most of its numbers
+def _real(word: str, arithmetic: str) -> Real:
+    if not _NUMBER.fullmatch(word):
+        word = _respelled(word)
+    try:
+        return get_arithmetic(arithmetic).number("nan" if word.endswith("nan") else word)
+    except OverflowError:
+        raise InputError(f"{quoted(word)} is too large for {arithmetic}") from None
+
+
+def _respelled(word: str) -> str:
+    """A number as other languages spell it: Infinity, -nan(ind), 1.5D+00."""
+    respelled = _RESPELLINGS.sub("", word).replace("d", "e")
+    if "x" not in word and _NUMBER.fullmatch(respelled):
+        return respelled
+    hint = "; separate values by spaces, and write decimal points" if "," in word else ""
+    raise InputError(f"{quoted(word)} is not a number{hint}")

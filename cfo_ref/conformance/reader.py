@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -14,29 +15,10 @@ from cfo_ref.cfo.arithmetic import Array, Real
 from cfo_ref.cfo.settings import MAX_PROBES, Box
 from cfo_ref.conformance.header import read_header
 from cfo_ref.conformance.lines import MAX_LINE, Lines
+from cfo_ref.conformance.printing import Printing
+from cfo_ref.conformance.replay import PortStep
+from cfo_ref.errors import InputError
 from necio.files import decode
-
-
-@dataclass
-class TracedStep:
-    """A step as the trace has it. What a minimal trace leaves out is None."""
-
-    line: int
-    number: int
-    evaluated: Array
-    fitness: Array
-    acceleration: Array | None
-    best: tuple[int, int] | None = None  # probe from 0, step
-    frep: Real | None = None
-    space: Box | None = None
-    moved: dict[int, Array] = field(default_factory=dict)
-
-    @property
-    def position(self) -> Array | None:
-        """After the shrink, if the trace tells."""
-        if self.space is None and not self.moved:
-            return None
-        return np.array([self.moved.get(p, x) for p, x in enumerate(self.evaluated)])
 
 
 @dataclass
@@ -44,7 +26,7 @@ class TracedRun:
     line: int
     probes_per_dimension: int
     gamma: Real
-    steps: Iterator[TracedStep]
+    steps: Iterator[PortStep]
 
 
 class TracedResult(NamedTuple):
@@ -62,17 +44,19 @@ class Trace:
         text = io.TextIOWrapper(stream, encoding if "utf" in encoding else "utf-8", errors="replace")
         self.lines = Lines(iter(partial(text.readline, MAX_LINE), ""), name)
         self.header = read_header(self.lines)
+        self.printing = Printing(self.header.settings.real)
+        self.fault: InputError | None = None  # met just after the step that was last handed over
         self.result: TracedResult | None = None
         self._dimensions = len(self.header.space.lower)
 
     def runs(self) -> Iterator[TracedRun]:
-        lines, count = self.lines, 0
+        lines, number = self.lines, 0
         while lines.keyword == "run":
-            count += 1
-            lines.expect_numbered("run", count, 2)
+            number += 1
+            lines.expect_numbered("run", number, 2)
             per_dimension = lines.whole(2)
             (gamma,) = self._reals(3)
-            run = TracedRun(lines.number, per_dimension, gamma, self._steps())
+            run = TracedRun(lines.number, per_dimension, gamma, self._steps(per_dimension))
             lines.advance()
             yield run
         self._read_ending()
@@ -88,42 +72,47 @@ class Trace:
         if lines.words:
             raise lines.error("there is more after the `end` line")
 
-    def _steps(self) -> Iterator[TracedStep]:
-        step = self._step(0, probes=None)
-        yield step
-        while self.lines.keyword == "step":
-            step = self._step(step.number + 1, probes=len(step.fitness))
+    def _steps(self, per_dimension: int) -> Iterator[PortStep]:
+        """A step whose probes are all there is handed over, even if the trace breaks off just after them."""
+        probes = None
+        for number in count():
+            step = self._probes(number, probes)
+            probes = len(step.fitness)
+            try:
+                self._read_optional_lines(step)
+                if self.lines.keyword not in ("step", "run", "result", "end"):
+                    self.lines.expect("step", 1)
+            except InputError as fault:
+                self.fault, step.is_whole = fault, False
+                if probes >= per_dimension * self._dimensions:
+                    yield step
+                raise
             yield step
+            if self.lines.keyword != "step":
+                return
 
-    def _step(self, number: int, probes: int | None) -> TracedStep:
+    def _probes(self, number: int, probes: int | None) -> PortStep:
+        """A `step` line and its `probe` lines. At step 0 their count is not known yet."""
         lines, dimensions = self.lines, self._dimensions
         lines.expect_numbered("step", number, 0)
         line = lines.number
         lines.advance()
-        table = self._probe_table(probes)
-        evaluated, fitness, rest = table[:, :dimensions], table[:, dimensions], table[:, dimensions + 1 :]
-        step = TracedStep(line, number, evaluated, fitness, rest if rest.size else None)
-        self._read_optional_lines(step)
-        if lines.keyword not in ("step", "run", "result", "end"):
-            lines.expect("step", 1)
-        return step
-
-    def _probe_table(self, probes: int | None) -> Array:
-        """A row for each `probe` line. At step 0 their count is not known yet."""
-        lines = self.lines
-        width = self._dimensions + 1
-        has_accelerations = len(lines.words) > 2 + width
-        if has_accelerations:
-            width += self._dimensions
+        has_accelerations = len(lines.words) > 3 + dimensions
+        width = 2 * dimensions + 1 if has_accelerations else dimensions + 1
         least, most = (probes, probes) if probes else (2, MAX_PROBES)
         rows: list[Array] = []
         while len(rows) < least or (lines.keyword == "probe" and len(rows) < most):
             lines.expect_numbered("probe", len(rows) + 1, width)
             rows.append(self._reals(2))
+            words = lines.words[2:]
+            self.printing.fitnesses.note([words.pop(dimensions)])
+            self.printing.coordinates.note(words)
             lines.advance()
-        return np.array(rows)
+        table = np.array(rows)
+        acceleration = table[:, dimensions + 1 :] if has_accelerations else None
+        return PortStep(line, number, table[:, :dimensions], table[:, dimensions], acceleration)
 
-    def _read_optional_lines(self, step: TracedStep) -> None:
+    def _read_optional_lines(self, step: PortStep) -> None:
         lines = self.lines
         values = {"best": 2, "frep": 1, "bounds": 2 * self._dimensions, "moved": 1 + self._dimensions}
         seen = set()
@@ -144,7 +133,7 @@ class Trace:
                 step.moved[probe] = self._reals(2)
             lines.advance()
 
-    def _named_probe(self, step: TracedStep) -> int:
+    def _named_probe(self, step: PortStep) -> int:
         probe = self.lines.whole(1)
         if not 1 <= probe <= len(step.fitness):
             raise self.lines.error(f"there is no probe {probe}: probes count from 1")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ class Divergence:
     actual: str
     probe: int | None = None
     coordinate: int | None = None
+    detail: str | None = None  # of a stop: the numbers that decide it
     cause: str | None = None
 
 
@@ -37,6 +38,8 @@ class Verdict:
     steps: int = 0
     divergence: Divergence | None = None
     first_inexact: Divergence | None = None
+    settings: dict[str, str] = field(default_factory=dict)  # those that are not the listing's
+    unreadable: str | None = None  # what else is wrong with a trace that diverges
 
     @property
     def overall(self) -> str:

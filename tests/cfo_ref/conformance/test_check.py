@@ -15,7 +15,7 @@ from cfo_ref.conformance.reader import Trace
 from cfo_ref.errors import InputError
 from tools.regenerate_golden import GOLDEN, GRADES, instance_of
 
-ANALYTIC = [grade for grade in GRADES.values() if grade.problem != "LD_MONO"]
+ANALYTIC = list(GRADES.values())[:5]
 BY_HAND = (GOLDEN / "ext80" / "1-by-hand.trace").read_text()
 
 
@@ -137,8 +137,7 @@ def test_a_right_port_passes_however_it_sums_or_prints(arithmetic, minimal):
 
     assert verdicts("", decimal_text) == {"bit-exact"}
     assert verdicts("pairwise", hex_text) - {"bit-exact"} == {"within tolerance"}
-    if minimal:  # a full trace would name a best probe that rounding has tied with another
-        assert verdicts("", lambda x: decimal_text(x, 15)) == {"within tolerance"}
+    assert verdicts("", lambda x: decimal_text(x, 15)) == {"within tolerance"}
 
 
 def test_a_divergence_says_exactly_where(cli, tmp_path):
@@ -249,3 +248,57 @@ def test_a_run_that_meets_a_nan_passes(cli, tmp_path):
     )
     assert " nan" in (tmp_path / "t").read_text()
     assert cli("check", "t", "--json").json["verdict"] == "bit-exact"
+
+
+WRONG_AT_STEP_1 = BY_HAND.replace("0x1.9p+11", "3201", 1)
+
+
+@pytest.mark.parametrize("crash", ["", "Segmentation fault\n"])
+def test_a_cut_trace_reports_the_fault_in_its_last_whole_step(crash):
+    end_of_probes = WRONG_AT_STEP_1.index("best", WRONG_AT_STEP_1.index("step 1"))
+    for length in range(end_of_probes, WRONG_AT_STEP_1.index("step 2") + 20, 7):
+        verdict = judge(WRONG_AT_STEP_1[:length] + crash)
+        assert (verdict.divergence.step, verdict.divergence.phase) == (1, "acceleration")
+    assert "cut short" in judge(WRONG_AT_STEP_1[:end_of_probes]).unreadable
+
+
+def test_a_cut_trace_reports_a_wrong_fitness():
+    verdict = judge(port(ANALYTIC[0], "sign").partition("step 2")[0])
+    assert (verdict.divergence.phase, "cut short" in verdict.unreadable) == ("fitness", True)
+
+
+def test_a_cut_among_the_moved_lines_is_no_divergence():
+    trace = port(ANALYTIC[2], text=decimal_text)
+    first = trace.index("moved")
+    for length in (first, first + 20, trace.index("\n", first) + 1):
+        with pytest.raises(InputError, match="cut short"):
+            judge(trace[:length], check_fitness=False)
+
+
+def test_a_stop_fault_shows_the_mean_and_the_threshold():
+    trace = port(ANALYTIC[4], "best so far")
+    steps = trace.partition("run 2")[0].split("\nstep ")[-25:]
+    tops = [max(float.fromhex(line.split()[3]) for line in step.splitlines() if "probe" in line) for step in steps]
+    last, mean, difference, threshold = map(
+        float, re.findall(r"-?\d+\.\d+|(?<=is )-?0\b", judge(trace).divergence.detail)
+    )
+    assert (last, mean, threshold) == (tops[-1], pytest.approx(np.mean(tops)), 1e-6)
+    assert difference == pytest.approx(abs(mean - last))
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        (["--alpha", "1.0", "--max-probes-per-dimension", 14], {}),
+        (["--alpha", "2", "--arithmetic", "float64"], {"alpha": "2", "arithmetic": "float64"}),
+        (["--max-probes-per-dimension", 2], {"max_probes_per_dimension": "2"}),
+    ],
+)
+def test_a_verdict_names_the_settings_that_are_not_the_listings(options, named, cli):
+    cli("run", "SPHERE", "--max-steps", 1, "--trace", "t", *options)
+    assert cli("check", "t", "--json").json["settings"] == {"max_steps": "1", **named}
+    assert re.search("not the listing's .*max_steps 1", cli("check", "t").out)
+
+
+def test_a_box_that_is_not_the_problems_is_named():
+    assert judge(re.sub("space .*", "space -2 -2 2 3", BY_HAND)).settings["space"] == "-2 -2 2 3"

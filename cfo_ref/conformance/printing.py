@@ -1,0 +1,53 @@
+"""How fully a port prints its numbers, as far as those seen so far can tell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from cfo_ref.cfo.arithmetic import Arithmetic
+
+_FEW = 5  # a number this short may well be exact
+
+
+def exact_digits(real: Arithmetic) -> int:
+    """How many significant digits tell any two numbers apart."""
+    return 17 if real.name == "float64" else 21
+
+
+class Digits:
+    """The most significant digits that one kind of number has shown."""
+
+    def __init__(self, real: Arithmetic) -> None:
+        self.most = 0
+        self.exact = exact_digits(real)
+
+    @property
+    def may_be_rounded(self) -> bool:
+        return self.most < self.exact
+
+    def note(self, words: Iterable[str]) -> None:
+        for word in words:
+            if not self.may_be_rounded:
+                return
+            if "x" in word:
+                self.most = self.exact
+            elif len(word) > self.most and "n" not in word:  # `inf` and `nan` have no digits
+                mantissa, _, _ = word.replace("d", "e").partition("e")
+                self.most = max(self.most, len(mantissa.replace(".", "").strip("+-0")))
+
+
+class Printing:
+    def __init__(self, real: Arithmetic) -> None:
+        self.coordinates = Digits(real)  # of positions and accelerations
+        self.fitnesses = Digits(real)
+
+    @property
+    def may_round_fitnesses(self) -> bool:
+        """Short fitnesses beside exact coordinates are taken as exact: a plateau's ties are real."""
+        if self.fitnesses.most <= _FEW:
+            return self.coordinates.may_be_rounded
+        return self.fitnesses.may_be_rounded
+
+    def is_coarser_than(self, tolerance: float) -> bool:
+        digits = [kind.most for kind in (self.coordinates, self.fitnesses) if kind.may_be_rounded]
+        return self.coordinates.may_be_rounded and 10.0 ** (1 - max(digits)) > tolerance
