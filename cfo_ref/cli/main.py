@@ -21,6 +21,7 @@ COMMANDS = {
     "eval": "evaluate a problem at one point",
     "run": "run the listing's search on a problem",
     "landscape": "evaluate a problem, or one or two of a deck's symbols, on a grid",
+    "conform": "run another port through every rule of the algorithm",
     "check": "judge another port's trace",
     "analyze": "solve a NEC deck, or read a NEC listing",
     "optimize": "optimize a deck's symbols for an objective",
@@ -89,6 +90,8 @@ def _protect_signs(argv: Sequence[str]) -> list[str]:
     """argparse takes `-1e-3` and `-max(vswr)` for options, unless they hold a space."""
     words = list(argv)
     for index, word in enumerate(words):
+        if word == "--":  # the rest may be another program's
+            break
         is_objective = index > 0 and words[index - 1] in ("--maximize", "--minimize", "--require")
         if re.match(r"-(?!-)" if is_objective else r"-\.?[0-9]", word):
             words[index] = " " + word

@@ -1,8 +1,9 @@
 """Judging another port."""
 
+import subprocess
 from pathlib import Path
 
-from benchmarks.measuring import measure
+from benchmarks.measuring import ROOT, measure
 
 
 def check() -> None:
@@ -16,4 +17,16 @@ def check() -> None:
     print(f"ten times the steps: {found[1].seconds / found[0].seconds:.1f} times as long")
 
 
-PARTS = (check,)
+def conform() -> None:
+    for arithmetic, flags in (("float64", ["-DFLOAT64"]), ("ext80", [])):
+        port = Path(f"port-{arithmetic}").resolve()
+        source = ROOT / "tools" / "example_port.c"
+        subprocess.run(["cc", "-O2", "-ffp-contract=off", *flags, "-o", str(port), str(source), "-lm"], check=True)
+        found = measure("conform", "--arithmetic", arithmetic, port)
+        cases = len(found.result["cases"])
+        print(
+            f"conform, {cases} cases with the C port in {arithmetic}: {found.seconds:.1f} s, {found.megabytes:.0f} MB"
+        )
+
+
+PARTS = (check, conform)

@@ -1,0 +1,97 @@
+"""Another port as a process that we talk to by lines. It is ended if it keeps us waiting, and when we are done."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+
+from cfo_ref.conformance.lines import MAX_LINE
+from cfo_ref.errors import InputError
+
+_GLANCE = 0.05  # seconds between looks at the clock
+_KEPT_LINES, _KEPT_WIDTH = 20, 300  # of standard error
+
+
+class Port:
+    """Reading and writing block. A watchdog ends the process at the deadline, which unblocks them."""
+
+    def __init__(self, command: Sequence[str], seconds: float) -> None:
+        try:
+            self._process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                encoding="utf-8",
+                errors="replace",
+                start_new_session=True,  # so that its children can be ended with it
+            )
+        except OSError as error:
+            raise InputError(f"the port {command[0]!r} cannot be started: {error.strerror}") from None
+        assert self._process.stdin and self._process.stdout and self._process.stderr
+        self._input, self._output, self._errors = self._process.stdin, self._process.stdout, self._process.stderr
+        self.has_timed_out = False
+        self.complaints: deque[str] = deque(maxlen=_KEPT_LINES)  # the end of its standard error
+        self.allow(seconds)
+        self._is_closed = threading.Event()
+        self._threads = [threading.Thread(target=task, daemon=True) for task in (self._watch, self._keep_complaints)]
+        for thread in self._threads:
+            thread.start()
+
+    def allow(self, seconds: float) -> None:
+        """Set the deadline to that long from now."""
+        self.seconds = seconds
+        self._deadline = time.monotonic() + seconds
+
+    def lines(self) -> Iterator[str]:
+        return iter(partial(self._output.readline, MAX_LINE), "")
+
+    def send(self, line: str) -> None:
+        with suppress(OSError):  # it has gone, and the next read will say how
+            self._input.write(line + "\n")
+            self._input.flush()
+
+    def end_input(self) -> None:
+        with suppress(OSError):
+            self._input.close()
+
+    def wait(self) -> int:
+        """Its exit status, or minus the signal that ended it."""
+        return self._process.wait()
+
+    def close(self) -> None:
+        self._is_closed.set()
+        self._end()
+        self.wait()
+        self.end_input()
+        self._output.close()
+        for thread in self._threads:
+            thread.join(timeout=1)  # a process that has left the group may hold standard error open
+
+    def _end(self) -> None:
+        with suppress(OSError):  # it has gone already
+            if sys.platform == "win32":
+                self._process.kill()
+            else:
+                os.killpg(self._process.pid, signal.SIGKILL)
+
+    def _watch(self) -> None:
+        while not self._is_closed.wait(_GLANCE):
+            if time.monotonic() > self._deadline:
+                self.has_timed_out = self._process.poll() is None  # if not, a child of its held the pipe open
+                self._end()
+                return
+
+    def _keep_complaints(self) -> None:
+        with self._errors:
+            for line in iter(partial(self._errors.readline, _KEPT_WIDTH), ""):
+                if line.strip():
+                    self.complaints.append(line.rstrip())

@@ -1,0 +1,82 @@
+"""What a case of `conform` is: a box, the counts, and a fitness for each probe of each step of each run.
+
+A script never looks at where the probe is. So every true port meets the same ties and thresholds, however it rounds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
+from random import Random
+from typing import TypeAlias
+
+from cfo_ref.cfo.algorithm import Run
+from cfo_ref.cfo.arithmetic import Arithmetic, Real
+from cfo_ref.cfo.settings import Box, Settings
+
+Script: TypeAlias = Callable[[Run, int], list[Real]]  # a run and a step, to its probes' fitnesses
+Bounds: TypeAlias = Sequence[tuple[Real, Real]]  # each coordinate's lowest and highest
+
+
+def probe_count(run: Run) -> int:
+    return run.probes_per_dimension * len(run.space.lower)
+
+
+def level(fitness: Real = 0) -> Script:
+    """No probe pulls another, so a lone `Put` of -d pulls its probe a distance d toward each of the others."""
+    return lambda run, step: [fitness] * probe_count(run)
+
+
+def noise(size: float, lowest: float = 0) -> Script:
+    """Fitnesses spread evenly from `lowest` to `lowest + size`, the same every time."""
+
+    def script(run: Run, step: int) -> list[Real]:
+        stream = Random(f"{size} {probe_count(run)} {run.number} {step}")
+        return [f"{lowest + size * stream.random():.12g}" for _ in range(probe_count(run))]
+
+    return script
+
+
+@dataclass(frozen=True)
+class Put:
+    """A fitness in place of the script's. Runs and probes count from 1, and None means all."""
+
+    fitness: Real
+    run: int | None = None
+    step: int | Container[int] | None = None
+    probe: int | None = None
+
+    def covers(self, run: int, step: int) -> bool:
+        steps = [self.step] if isinstance(self.step, int) else self.step
+        return self.run in (None, run) and (steps is None or step in steps)
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    rule: str  # of the specification, which the case pins
+    box: Bounds
+    script: Script
+    puts: Sequence[Put] = ()  # a later one overrides an earlier
+    max_steps: int = 1  # Nt
+    most_probes: int = 2  # M, or 0 for the default
+    gammas: int = 2  # G
+    is_sharp: bool = False  # no order of operations can round before a probe meets a wall
+
+    def space(self, real: Arithmetic) -> Box:
+        return Box(*real.array(self.box).T)
+
+    def settings(self, real: Arithmetic) -> Settings:
+        return Settings(
+            arithmetic=real.name,
+            max_steps=self.max_steps,
+            max_probes_per_dimension=self.most_probes or None,
+            gammas=self.gammas,
+        )
+
+    def fitnesses(self, run: Run, step: int) -> list[Real]:
+        values = self.script(run, step)
+        for put in self.puts:
+            if put.covers(run.number, step):
+                values = [put.fitness if put.probe in (None, p) else value for p, value in enumerate(values, 1)]
+        return list(map(run.settings.real.number, values))
