@@ -43,7 +43,12 @@ def test_a_wheel_runs_the_readme_and_the_tutorial_elsewhere_without_nec2c(root, 
         assert "144." in shell("python readme.py", tmp_path, str(binaries))
 
 
-def test_the_porting_pages_example(root, compiler, tmp_path):
+def test_the_porting_pages_commands(root, compiler, tmp_path):
+    page = root / "docs" / "porting.md"
     (tmp_path / "tools").symlink_to(root / "tools")
+    (tmp_path / "my_cfo.py").symlink_to(root / "tests" / "cfo_ref" / "conformance" / "my_cfo.py")
+    (tmp_path / "adapter.py").write_text(*blocks(page, "python"))
     path = f"{os.path.dirname(sys.executable)}{os.pathsep}{os.environ['PATH']}"
-    assert re.match("verdict +bit-exact", shell(blocks(root / "docs" / "porting.md", "sh")[-1], tmp_path, path))
+    in_python, in_c = (shell(script, tmp_path, path) for script in blocks(page, "sh"))
+    assert re.search(r"(\d+) of \1 cases pass in float64, \1 bit-exact", in_python)
+    assert re.search(r"(\d+) of \1 cases pass in ext80, \1 bit-exact\nverdict +bit-exact", in_c)

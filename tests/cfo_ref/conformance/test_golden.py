@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cfo_ref.cfo.algorithm import plan_runs
-from cfo_ref.cfo.arithmetic import decimal_text, get_arithmetic, has_x87
+from cfo_ref.cfo.arithmetic import decimal_text, get_arithmetic
 from cfo_ref.cfo.drivers import in_order
 from cfo_ref.problems.table import PROBLEMS
 from tools import regenerate_golden
@@ -28,7 +28,7 @@ def test_trajectories(name, arithmetic, file_regression, request):
 
 def test_the_manifest_covers_the_set_and_the_set_is_small():
     files = {p.relative_to(GOLDEN).as_posix(): p.read_bytes() for p in GOLDEN.rglob("*") if p.is_file()}
-    assert sum(map(len, files.values())) < 5_000_000
+    assert sum(map(len, files.values())) < 6_000_000
     del files["manifest.json"]
     assert {name: hashlib.sha256(content).hexdigest() for name, content in files.items()} == MANIFEST["sha256"]
 
@@ -50,7 +50,8 @@ def test_the_published_traces_end_in_the_papers_numbers():
 def test_a_porter_needs_only_the_table(entry):
     real = get_arithmetic(entry["trace"].split("/")[0])
     rows = [line.split("\t") for line in (GOLDEN / entry["fitness_table"]).read_text().splitlines()[1:]]
-    table = {(np.float32(r), int(segment)): real.number(fitness) for r, segment, fitness in rows}
+    table = {(np.float32(r), int(segment)): real.number(fitness) for r, segment, fitness, _ in rows}
+    assert all(real.number(fitness) == real.number(decimal) for *_, fitness, decimal in rows)
 
     def look_up(points):
         segments = [min(max(int(float(np.floor(0.5 + h / (real("10.7") / 107)))), 1), 107) for h in points[:, 1]]
@@ -75,20 +76,36 @@ def test_every_golden_checks_bit_exact(entry, cli, nec2c):
     assert cli("check", GOLDEN / entry["trace"], "--json", *options).json["verdict"] == "bit-exact"
 
 
+def probe_lines(trace):
+    return [line.split()[2:] for line in trace.splitlines() if line.startswith("probe")]
+
+
 @pytest.mark.parametrize("arithmetic", ARITHMETICS)
-def test_the_example_in_c_gives_the_goldens_bits(arithmetic, compiler, root, cli, tmp_path):
-    if arithmetic == "ext80" and not has_x87():
-        pytest.skip("C has no 80-bit type here")
-    flags = ["-O2", "-Wall", "-Wextra", "-Werror", "-ffp-contract=off", *["-DFLOAT64"] * (arithmetic == "float64")]
-    subprocess.run([compiler, *flags, "-o", "port", root / "tools" / "example_port.c", "-lm"], check=True)
-    real = get_arithmetic(arithmetic)
-
-    def probes(text):
-        return [list(real.array(line.split()[2:])) for line in text.splitlines() if line.startswith("probe")]
-
+def test_the_example_in_c_gives_the_goldens_bits(arithmetic, example_port, cli, tmp_path):
+    real, command = get_arithmetic(arithmetic), example_port(arithmetic)
     for name in ANALYTIC:
         arguments = [GRADES[name].problem, *map(str, GRADES[name].settings.values())]
-        trace = subprocess.run(["./port", *arguments], check=True, capture_output=True, text=True).stdout
+        trace = subprocess.run([*command, *arguments], check=True, capture_output=True, text=True).stdout
         (tmp_path / "trace").write_text(trace)
         assert cli("check", "trace", "--json").json["verdict"] == "bit-exact"
-        assert probes(trace) == probes((GOLDEN / arithmetic / f"{name}.trace").read_text())
+        golden = (GOLDEN / arithmetic / f"{name}.trace").read_text()
+        assert (real.array(probe_lines(trace)) == real.array(probe_lines(golden))).all()
+
+
+@pytest.mark.parametrize("entry", MANIFEST["traces"], ids=lambda e: e["trace"])
+def test_the_example_in_c_follows_each_golden_from_the_manifests_settings(entry, example_port):
+    settings = entry["settings"]
+    real, dimensions = get_arithmetic(settings["arithmetic"]), settings["dimensions"]
+    probes = probe_lines((GOLDEN / entry["trace"]).read_text())
+    counts = [settings[name] for name in ("dimensions", "max_steps", "max_probes_per_dimension", "gammas")]
+    case = " ".join(map(str, ["case", *counts, *settings["lower"], *settings["upper"]]))
+    script = "\n".join([case, *(probe[dimensions] for probe in probes)])
+    output = subprocess.run(example_port(real.name), input=script, check=True, capture_output=True, text=True).stdout
+    *points, (fitness, evaluations, *x) = (line.split()[1:] for line in output.splitlines())
+    np.testing.assert_array_equal(real.array(points), real.array([probe[:dimensions] for probe in probes]))
+    assert (real.number(fitness), int(evaluations)) == (real.number(entry["fitness"]), entry["evaluations"])
+    assert list(real.array(x)) == list(real.array(entry["x"].split()))
+
+
+def test_the_nan_golden_meets_a_nan():
+    assert " nan" in (GOLDEN / "float64" / "11-nan.trace").read_text()
