@@ -11,8 +11,9 @@ from cfo_ref.cfo import algorithm
 from cfo_ref.conformance import fitness, mistakes
 from cfo_ref.conformance.header import Header
 from cfo_ref.conformance.judge import TOLERANCE, Diverges, Judge
+from cfo_ref.conformance.port_step import PortStep
 from cfo_ref.conformance.reader import Trace, TracedResult, TracedRun
-from cfo_ref.conformance.replay import PortStep, Replay
+from cfo_ref.conformance.replay import Replay
 from cfo_ref.conformance.verdict import DIVERGES, Verdict
 from cfo_ref.errors import InputError
 from cfo_ref.problems.problem import Resources

@@ -127,11 +127,10 @@ class _Search:
         if not len(points):
             return False
         starts_anew = not is_last_run and self._are_at(self.starts[run.number], points)
-        if starts_anew != should_go_on:
-            return should_go_on
-        if starts_anew and self._are_at(replay.last.evaluated, points):  # or they have just failed to move
-            return True
-        return replay.moves_to(points[: probe_count(run)])
+        if should_go_on:
+            has_stopped = starts_anew and not self._are_at(replay.last.evaluated, points)  # or merely failed to move
+            return not has_stopped or replay.moves_to(points)
+        return not starts_anew and replay.moves_to(points[: probe_count(run)])
 
     def _look_ahead(self, run: Run, step: int) -> Array:
         return self.conversation.look_ahead(self.case.fitnesses(run, step))

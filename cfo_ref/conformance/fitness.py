@@ -7,7 +7,7 @@ import numpy as np
 from cfo_ref.cfo.arithmetic import Array, Real
 from cfo_ref.cfo.drivers import Objective
 from cfo_ref.conformance.judge import Judge
-from cfo_ref.conformance.replay import PortStep
+from cfo_ref.conformance.port_step import PortStep
 from cfo_ref.conformance.verdict import CLOSE, DIVERGES, compare
 
 TOLERANCE = 1e-9

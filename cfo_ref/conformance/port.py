@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -12,11 +14,13 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import IO, Any
 
 from cfo_ref.conformance.lines import MAX_LINE
 from cfo_ref.errors import InputError
 
 _GLANCE = 0.05  # seconds between looks at the clock
+_GRACE = 1.0  # seconds for which its children may hold the pipes open after it has exited
 _KEPT_LINES, _KEPT_WIDTH = 20, 300  # of standard error
 
 
@@ -27,21 +31,22 @@ class Port:
         try:
             self._process = subprocess.Popen(
                 command,
+                bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                encoding="utf-8",
-                errors="replace",
                 start_new_session=True,  # so that its children can be ended with it
             )
         except OSError as error:
             raise InputError(f"the port {command[0]!r} cannot be started: {error.strerror}") from None
         assert self._process.stdin and self._process.stdout and self._process.stderr
-        self._input, self._output, self._errors = self._process.stdin, self._process.stdout, self._process.stderr
+        self._is_ended = threading.Event()
+        self._input = self._process.stdin
+        self._output = _text(_Pipe(self._process.stdout, self._is_ended))
+        self._errors = _text(_Pipe(self._process.stderr, self._is_ended))
         self.has_timed_out = False
         self.complaints: deque[str] = deque(maxlen=_KEPT_LINES)  # the end of its standard error
         self.allow(seconds)
-        self._is_closed = threading.Event()
         self._threads = [threading.Thread(target=task, daemon=True) for task in (self._watch, self._keep_complaints)]
         for thread in self._threads:
             thread.start()
@@ -56,25 +61,22 @@ class Port:
 
     def send(self, line: str) -> None:
         with suppress(OSError):  # it has gone, and the next read will say how
-            self._input.write(line + "\n")
-            self._input.flush()
+            self._input.write(f"{line}\n".encode())
 
     def end_input(self) -> None:
-        with suppress(OSError):
-            self._input.close()
+        self._input.close()
 
     def wait(self) -> int:
         """Its exit status, or minus the signal that ended it."""
         return self._process.wait()
 
     def close(self) -> None:
-        self._is_closed.set()
         self._end()
         self.wait()
         self.end_input()
         self._output.close()
         for thread in self._threads:
-            thread.join(timeout=1)  # a process that has left the group may hold standard error open
+            thread.join(timeout=1)  # a process that has left the group may write on
 
     def _end(self) -> None:
         with suppress(OSError):  # it has gone already
@@ -82,16 +84,50 @@ class Port:
                 self._process.kill()
             else:
                 os.killpg(self._process.pid, signal.SIGKILL)
+        self._is_ended.set()
 
     def _watch(self) -> None:
-        while not self._is_closed.wait(_GLANCE):
-            if time.monotonic() > self._deadline:
-                self.has_timed_out = self._process.poll() is None  # if not, a child of its held the pipe open
+        while not self._is_ended.wait(_GLANCE):
+            if self._process.poll() is not None:
+                self._is_ended.wait(_GRACE)
                 self._end()
-                return
+            elif time.monotonic() > self._deadline:
+                self.has_timed_out = True
+                self._end()
 
     def _keep_complaints(self) -> None:
         with self._errors:
             for line in iter(partial(self._errors.readline, _KEPT_WIDTH), ""):
                 if line.strip():
                     self.complaints.append(line.rstrip())
+
+
+class _Pipe(io.RawIOBase):
+    """Ends when the port has ended and all is read, even if a process that has left its group holds it open."""
+
+    def __init__(self, pipe: IO[bytes], is_ended: threading.Event) -> None:
+        self._pipe = pipe
+        self._is_ended = is_ended
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while sys.platform != "win32":  # where a pipe cannot be polled
+            was_ended = self._is_ended.is_set()
+            is_ready, _, _ = select.select([self._pipe], [], [], _GLANCE)
+            if is_ready:
+                break
+            if was_ended:
+                return 0
+        data = self._pipe.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+    def close(self) -> None:
+        self._pipe.close()
+        super().close()
+
+
+def _text(pipe: _Pipe) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BufferedReader(pipe), "utf-8", errors="replace")

@@ -12,8 +12,8 @@ import numpy as np
 from cfo_ref.cfo.arithmetic import Arithmetic, Array, Real, decimal_text
 from cfo_ref.conformance.lines import Lines
 from cfo_ref.conformance.port import Port
+from cfo_ref.conformance.port_step import PortStep
 from cfo_ref.conformance.printing import Printing
-from cfo_ref.conformance.replay import PortStep
 from cfo_ref.conformance.script import Case
 from cfo_ref.errors import InputError
 from necio.errors import quoted

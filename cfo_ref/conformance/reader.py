@@ -15,8 +15,8 @@ from cfo_ref.cfo.arithmetic import Array, Real
 from cfo_ref.cfo.settings import MAX_PROBES, Box
 from cfo_ref.conformance.header import read_header
 from cfo_ref.conformance.lines import MAX_LINE, Lines
+from cfo_ref.conformance.port_step import PortStep
 from cfo_ref.conformance.printing import Printing
-from cfo_ref.conformance.replay import PortStep
 from cfo_ref.errors import InputError
 from necio.files import decode
 

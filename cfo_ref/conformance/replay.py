@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,39 +16,16 @@ import numpy as np
 from cfo_ref.cfo import algorithm
 from cfo_ref.cfo.algorithm import Best, Outcome, Run, Step
 from cfo_ref.cfo.arithmetic import Array, Real
-from cfo_ref.cfo.settings import Box
 from cfo_ref.cfo.starts import initial_probe_distribution
 from cfo_ref.conformance import causes, mistakes
 from cfo_ref.conformance.judge import Judge, explain
 from cfo_ref.conformance.mistakes import Mistake
+from cfo_ref.conformance.port_step import PortStep
 from cfo_ref.conformance.slack import Slack, acceleration_slack, box_slack, either_side
 from cfo_ref.conformance.stopping import check_stop
 from cfo_ref.conformance.verdict import Divergence
 
 WITNESSES = 6  # steps kept to clear a port of a mistake
-
-
-@dataclass
-class PortStep:
-    """A step as the port tells it. What it leaves out is None."""
-
-    line: int
-    number: int
-    evaluated: Array
-    fitness: Array
-    acceleration: Array | None = None
-    best: tuple[int, int] | None = None  # probe from 0, step
-    frep: Real | None = None
-    space: Box | None = None
-    moved: dict[int, Array] = field(default_factory=dict)
-    is_whole: bool = True  # if not, some of its `moved` lines may be lost
-
-    def position(self, ours: Array) -> Array | None:
-        """After the shrink, if the port tells."""
-        if self.space is None and not self.moved:
-            return None
-        unlisted = self.evaluated if self.is_whole else ours
-        return np.array([self.moved.get(p, x) for p, x in enumerate(unlisted)])
 
 
 def starting_points(run: Run) -> Array:
@@ -101,7 +78,7 @@ class Replay:
         last = self.last
         return Outcome(self.run, last.best, last.number, last.saturated, (last.number + 1) * len(last.fitness))
 
-    # Where the probes are evaluated. These take the first few probes too.
+    # Where the probes are evaluated. `actual` may hold just the first few, if the pipe ends in mid-step.
 
     def _check_start(self, actual: Array) -> None:
         run = self.run
@@ -124,7 +101,8 @@ class Replay:
             return
         index = (found.probe or 1) - 1, (found.coordinate or 1) - 1
         free = (last.position + last.acceleration)[index]
-        if free == free and free != expected[index]:
+        is_nan = free != free
+        if free != expected[index] and not is_nan:
             found = replace(found, phase="retrieve")
         rounding = self._move_rounding(self.judge.tolerance)[: len(actual)]
         suspects = self._uncleared(self._fitting(self._wrong_moves(), actual, lambda _: rounding))
@@ -216,13 +194,14 @@ class Replay:
     def _settle_tie(self, actual: Array) -> None:
         """With no `best` line, the move after a shrink is what tells which of the tied probes it went toward."""
         ours = self.last
-        is_open = algorithm.is_shrink_step(ours.number, self.run.settings) and not (self._told.best or self._told.space)
-        for probe in self.tied_probes(ours) if is_open else ():
+        is_told = self._told.best or self._told.space
+        if is_told or not algorithm.is_shrink_step(ours.number, self.run.settings) or self.moves_to(actual):
+            return
+        for probe in self.tied_probes(ours):
+            self.last = self._with_best(ours, probe)
             if self.moves_to(actual):
                 return
-            self.last = self._with_best(ours, probe)
-        if self.last is not ours and not self.moves_to(actual):
-            self.last = ours
+        self.last = ours
 
     def _wrong_endings(self, step: Step) -> Iterator[tuple[Mistake, Step]]:
         if step.number == 0:

@@ -157,6 +157,17 @@ def test_a_port_that_keeps_us_waiting_is_ended_with_its_children(script, message
         time.sleep(0.01)
 
 
+def test_a_child_that_outlives_the_port_does_not_keep_us_waiting(example_port, cli):
+    script = "sleep 600 & " + shlex.join(example_port("float64"))
+    assert cli("conform", "--json", "--timeout", 600, *only("first-steps"), "--", "sh", "-c", script).json["ok"]
+
+
+def test_a_hung_process_outside_the_ports_group_does_not_keep_us_waiting(cli):
+    reader = shlex.join([sys.executable, "-c", "import os, sys; os.setpgid(0, 0); sys.stdin.read()"])
+    done = cli("conform", "--timeout", 1, *only("first-steps"), "--", "sh", "-c", f"{reader}; exit")
+    assert "said nothing for 1 s" in done.out
+
+
 def test_a_crash_shows_the_end_of_standard_error(cli):
     done = cli("conform", *only("first-steps"), "--", sys.executable, "-c", "1 / 0")
     assert "exited with status 1" in done.out
