@@ -287,6 +287,14 @@ class PatternMode(IntEnum):
     SCREEN_AND_STRAIGHT_CLIFF = 5
     SCREEN_AND_ROUND_CLIFF = 6
 
+    @property
+    def has_screen(self) -> bool:
+        return self >= PatternMode.SCREEN
+
+    @property
+    def has_cliff(self) -> bool:
+        return self >= PatternMode.STRAIGHT_CLIFF and self is not PatternMode.SCREEN
+
 
 POWER_GAIN = 1000  # as FarField.printing: total power gain, with nothing normalized or averaged
 

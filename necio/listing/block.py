@@ -68,6 +68,14 @@ class Block:
     def _widest_average(self) -> tuple[float, float]:
         return max(self.averages, key=lambda average: average[1])
 
+    @property
+    def has_sources_on_and_off_networks(self) -> bool:
+        if self.network_tables is None:
+            return False
+        _, ports = self.network_tables
+        joined = {port.segment for port in self.tables.sources(ports)}
+        return {source.segment in joined for source in self.sources} == {True, False}
+
     def _feeds(self) -> tuple[Source, ...]:
         """The sources, with each stand-in for a current source replaced by the segment that it feeds."""
         if self.network_tables is None:

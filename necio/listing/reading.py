@@ -49,14 +49,21 @@ def parse_listing(text: str, name: str = "<listing>") -> Response:
     reader = _Reader(text, name)
     blocks = reader.read()
     doubts = [*reader.doubts, *average_gain_doubts(blocks)]
-    if reader.engine == "nec2c" and any(block.ground == "SOMMERFELD" for block in blocks):
-        doubts.append(Doubt(Gravity.WRONG, "nec2c can be far off over Sommerfeld ground: analyze the deck instead"))
+    if reader.engine == "nec2c":
+        doubts += [Doubt(Gravity.WRONG, f"{fault}: analyze the deck instead") for fault in _faults_of_nec2c(blocks)]
     return Response(tuple(block.as_meant() for block in blocks), reader.engine, worded(name, doubts))
 
 
 def printed_solutions(text: str, name: str, *, with_currents: bool) -> list[Solution]:
     """Just what the engine printed, for a caller that knows the model."""
     return [block.as_printed() for block in _Reader(text, name, with_currents).read()]
+
+
+def _faults_of_nec2c(blocks: list[Block]) -> Iterator[str]:
+    if any(block.ground == "SOMMERFELD" for block in blocks):
+        yield "nec2c can be far off over Sommerfeld ground"
+    if any(block.has_sources_on_and_off_networks for block in blocks):
+        yield "nec2c gets the efficiency wrong when only some of the sources are on a network"
 
 
 def _engine(text: str, name: str) -> str:

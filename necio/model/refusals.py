@@ -72,6 +72,7 @@ def checked_case(case: Case, structure: Structure, warn: Warn) -> Case:
     _check_sweep(case)
     if case.ground:
         _check_ground(case.ground)
+        _check_cliffs(case, case.ground)
     for network in case.networks:
         _check_network(network, structure)
     loads = tuple(_checked_load(load, structure, warn) for load in case.loads)
@@ -118,6 +119,13 @@ def _check_ground(ground: Ground) -> None:
         raise CardError(ground, "NEC-2 cannot put a radial screen on Sommerfeld ground")
     if ground.kind is GroundKind.REFLECTION and min(ground.radials, ground.screen_radius, ground.radial_radius) <= 0:
         raise CardError(ground, "a radial screen needs a count, a radius and a wire radius above zero")
+
+
+def _check_cliffs(case: Case, ground: Ground) -> None:
+    beyond = case.second_medium or ground.second_medium or ground.second_distance or ground.kind is GroundKind.MININEC
+    for card in case.patterns:
+        if card.mode.has_cliff and not beyond:
+            raise CardError(card, f"mode {card.mode} asks for a cliff, and no GD card describes the ground beyond it")
 
 
 def _check_network(network: TwoPort, structure: Structure) -> None:

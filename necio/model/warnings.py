@@ -8,7 +8,7 @@ import numpy as np
 
 from necio.cards import Excitation, GroundContact, GroundKind, Network, SourceKind
 from necio.doubts import Doubt, Gravity
-from necio.model.contacts import Contacts, lines_of
+from necio.model.contacts import NEAR_MISS, Contacts, lines_of
 from necio.model.parts import LIGHT_SPEED, Case, Model
 from necio.model.structure import NOT_DRAWN, Structure
 from necio.response import Array
@@ -21,11 +21,13 @@ LOW_RUN = 0.05  # wavelengths of low horizontal wire that begin to matter
 
 def doubts_about(model: Model) -> list[Doubt]:
     contacts = Contacts(model.structure)
-    doubts = [*_of_contacts(contacts), *_of_steps_in_radius(contacts), *_of_segments(model)]
+    doubts = [*_of_contacts(contacts), *_of_ends_near_ground(model, contacts)]
+    doubts += [*_of_steps_in_radius(contacts), *_of_segments(model)]
     for case in model.cases:
         doubts += _of_feeds(case, model, contacts)
         doubts += _of_ground_contact(case, model)
         doubts += _of_low_wires(case, model.structure)
+        doubts += _of_pattern_modes(case)
     return doubts
 
 
@@ -52,6 +54,17 @@ def _of_contacts(contacts: Contacts) -> Iterator[Doubt]:
             if (line, other_line) not in named:
                 named.add((line, other_line))
                 yield Doubt.about(cards[line], cause.format(other=f"the wire of line {other_line}"), Gravity.WRONG)
+
+
+def _of_ends_near_ground(model: Model, contacts: Contacts) -> list[Doubt]:
+    if model.end_of_geometry.contact is not GroundContact.JOINED:
+        return []
+    structure = model.structure
+    reach = np.maximum(structure.radius, NEAR_MISS * structure.length)
+    is_near = (structure.heights < reach[:, None]) & ~structure.on_ground
+    points_down = is_near & ~is_near[:, ::-1] & contacts.free_ends
+    cause = "the wire's end nearly meets the ground, but too loosely for NEC to join it"
+    return _of_wires(structure, np.flatnonzero(points_down.any(axis=1)), cause, Gravity.WRONG)
 
 
 def _of_steps_in_radius(contacts: Contacts) -> Iterator[Doubt]:
@@ -156,3 +169,17 @@ def _of_low_wires(case: Case, structure: Structure) -> Iterator[Doubt]:
             "impedance and gain can be far off. Use GN 2"
         )
         yield from _of_wires(structure, low, cause, Gravity.WRONG)
+
+
+def _of_pattern_modes(case: Case) -> Iterator[Doubt]:
+    """A screen or a second medium counts only in the patterns that ask for it."""
+    if case.ground is None or not case.patterns:
+        return
+    first = case.patterns[0]
+    has_screen = case.ground.kind is GroundKind.REFLECTION and case.ground.radials
+    if has_screen and not any(card.mode.has_screen for card in case.patterns):
+        yield Doubt.about(first, "the pattern leaves out the radial screen: RP 4 takes it in", Gravity.READING)
+    if case.second_medium and not any(card.mode.has_cliff for card in case.patterns):
+        yield Doubt.about(
+            first, "the pattern leaves out the GD card's ground: RP 2 or RP 3 takes it in", Gravity.READING
+        )

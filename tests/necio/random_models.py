@@ -59,17 +59,20 @@ class RandomDeck:
         self.segments = len(self._structure())
         self.has_patches = len(structure.patches) > 0
 
-    def text(self, *, scale=1, move=""):
+    def text(self, *, scale=1, move="", more_grounds=0):
         """`scale` enlarges the antenna and the wavelength alike; `move` is a GM card for the whole."""
         choose = random.Random(-self.seed)
         scaling = f"GS 0 0 {scale}" if scale != 1 else ""
         cards = [*self.geometry, move, scaling, f"GE {self.end}"]
         cards += choose.choice([[], [], ["EK"], ["KH 0 0 0 0 2"]])
-        ground, mode = self._ground(scale)
+        ground, mode = _ground(self.ground, scale)
         pattern = f"RP {mode} 3 3 1000 15 10 30 120"
         cards += [*ground, f"FR 0 {choose.choice([1, 2])} 0 0 {choose.uniform(120, 170) / scale} {15 / scale}"]
         for _ in range(choose.choice([1, 1, 1, 2])):
             cards += [*self._loads(choose, scale), *self._networks(choose, scale), *self._sources(choose), pattern]
+        for _ in range(more_grounds if self.ground else 0):
+            ground, mode = _ground(choose.choice(GROUNDS[2:]), scale, permittivity=choose.choice([5, 13]))
+            cards += [*ground, *choose.choice([[], ["EK"], ["EK -1"]]), f"RP {mode} 3 3 1000 15 10 30 120"]
         return "\n".join(filter(None, cards))
 
     def deck(self, **changes):
@@ -91,20 +94,6 @@ class RandomDeck:
     def _structure(self):
         text = "\n".join([*self.geometry, "GE", "FR 0 1 0 0 150", "EX 0 1 2 0 1"])
         return prepare(necio.parse_deck(text))[0].structure
-
-    def _ground(self, scale):
-        """The cards, and the RP mode that they call for."""
-        soil, sea = f"13 {0.005 / scale}", f"80 {4 / scale} {2 * scale} {0.3 * scale}"
-        return {
-            "": ([], 0),
-            "perfect": (["GN 1"], 0),
-            "reflection": ([f"GN 0 0 0 0 {soil}"], 0),
-            "screen": ([f"GN 0 16 0 0 {soil} {2 * scale} {0.001 * scale}"], 4),
-            "cliff": ([f"GN 0 0 0 0 {soil} {sea}"], 2),
-            "second medium": ([f"GN 0 0 0 0 {soil}", f"GD 0 0 0 0 {sea}"], 3),
-            "MININEC": ([f"GN 3 0 0 0 {soil}"], 0),
-            "Sommerfeld": ([f"GN 2 0 0 0 {soil}"], 0),
-        }[self.ground]
 
     def _place(self, choose):
         """By a tag or by an absolute number, which may be an image's."""
@@ -148,3 +137,18 @@ class RandomDeck:
         kind = choose.choice(self.source_kinds)
         second = [f"EX {6 if kind == 6 else 0} 2 2 0 .3 .4"] if choose.random() < 0.3 else []
         return [f"EX {kind} 1 {2 if kind == 5 and choose.random() < 0.5 else 3} 0 1", *second]
+
+
+def _ground(kind, scale, permittivity=13):
+    """The cards, and the RP mode that they call for."""
+    soil, sea = f"{permittivity} {0.005 / scale}", f"80 {4 / scale} {2 * scale} {0.3 * scale}"
+    return {
+        "": ([], 0),
+        "perfect": (["GN 1"], 0),
+        "reflection": ([f"GN 0 0 0 0 {soil}"], 0),
+        "screen": ([f"GN 0 16 0 0 {soil} {2 * scale} {0.001 * scale}"], 4),
+        "cliff": ([f"GN 0 0 0 0 {soil} {sea}"], 2),
+        "second medium": ([f"GN 0 0 0 0 {soil}", f"GD 0 0 0 0 {sea}"], 3),
+        "MININEC": ([f"GN 3 0 0 0 {soil}"], 0),
+        "Sommerfeld": ([f"GN 2 0 0 0 {soil}"], 0),
+    }[kind]

@@ -10,7 +10,7 @@ import pytest
 
 import necio
 from necio.cards import Load, Place, Wire
-from necio.model import prepare
+from necio.model import prepare, single_frequency
 from necio.model.building import build_structure
 from necio.model.symmetry import with_copies
 from necio.model.warnings import doubts_about
@@ -98,3 +98,10 @@ def test_ports_are_a_direct_solve(given, right_engine):
     (case,) = model.cases
     loaded = replace(model, cases=(replace(case, loads=(*case.loads, added)),))
     assert_alike(solve_model(loaded, right_engine), ports.solutions([added]))
+
+
+def test_no_case_or_frequency_is_changed_by_those_before_it(given, right_engine):
+    (model,) = prepare(given.deck(more_grounds=2))
+    singles = [replace(case, sweep=single_frequency(mhz)) for case in model.cases for mhz in case.frequencies]
+    alone = [solve_model(replace(model, cases=(single,)), right_engine)[0] for single in singles]
+    assert_alike(solve_model(model, right_engine), alone, rel=1e-6)

@@ -7,7 +7,7 @@ import pytest
 import necio
 from necio.model import prepare
 from necio.plain import plain_deck
-from tests.necio.decks import FAULTS, edited, fault, listing_of
+from tests.necio.decks import FAULTS, deck, edited, fault, listing_of
 
 RIGHT = {  # ohms at the first frequency
     "symmetry-load-dropped": 64.81 - 43.43j,
@@ -53,8 +53,8 @@ WARNINGS = {  # all of them, in order
 @pytest.mark.parametrize("name", RIGHT)
 def test_the_right_impedance_on_both_engines_and_from_the_plain_deck(name, engine):
     plain = necio.parse_deck("\n".join(line[:80] for line in plain_deck(prepare(fault(name))).splitlines()))
-    for deck in (fault(name), plain):
-        assert necio.solve(deck, engine=engine).impedance == pytest.approx([RIGHT[name]], rel=5e-4)
+    for given in (fault(name), plain):
+        assert necio.solve(given, engine=engine).impedance == pytest.approx([RIGHT[name]], rel=5e-4)
 
 
 @pytest.mark.parametrize("name", RIGHT_OVER_SOMMERFELD_GROUND)
@@ -105,8 +105,8 @@ def test_a_listing_gives_the_feeds_impedance_and_not_its_stand_ins(nec2c):
 
 def test_joined_as_the_warnings_advise_the_wires_are_sound(nec2c):
     split = edited("end-in-mid-segment", "GW 2 12 -2.8 0 6 3.2", "GW 2 12 -3 0 6 3")
-    for deck, ohms in ((split, 24.5 + 18.7j), (edited("loose-feed", "GE -1", "GE 1"), 35.5 - 5.5j)):
-        response = necio.solve(deck)
+    for given, ohms in ((split, 24.5 + 18.7j), (edited("loose-feed", "GE -1", "GE 1"), 35.5 - 5.5j)):
+        response = necio.solve(given)
         assert response.impedance == pytest.approx([ohms], rel=0.005)
         assert response.warnings == ()
 
@@ -130,3 +130,11 @@ def test_another_programs_file_is_named(name, content, words, tmp_path):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(necio.DeckError, match=words):
         necio.read_deck(tmp_path / name)
+
+
+def test_nec2cs_miscounted_efficiency_is_mended_in_a_deck_and_doubted_in_a_listing(nec2c):
+    given = deck(control="EX 0 1 3 0 0 .3\nTL 1 6 1 9 75 .3")  # nothing in it has any loss
+    assert necio.solve(given, engine=nec2c).efficiency == pytest.approx([100, 100])
+    printed = necio.read_listing(io.StringIO(listing_of(str(given), nec2c)))
+    assert abs(printed.efficiency - 100).min() > 1
+    assert "gets the efficiency wrong" in printed.warnings[0]

@@ -61,6 +61,8 @@ FAULTS = [
     ("FR 0 2", "FR 0 999999999", "frequencies, more than the limit"),
     ("FR 0 2 0 0 290 10", "FR 1 9999 0 0 290 10", "inf MHz"),
     ("XQ", "RP 0 9999 9999 1000 0 0 1 1", "pattern points"),
+    (WIRE + "\nGE 0", "GW 1 11 0 0 1 0 0 2 .001\nGE 0\nGN 1\nRP 3 1 1 0 0 0", "asks for a cliff"),
+    (WIRE + "\nGE 0", "GW 1 11 0 0 .002 40 0 .002 .001\nGE 1\nGN 1", "write GE -1"),
     (CLEAN, "CM nothing", "no NEC cards"),
 ]
 
