@@ -64,9 +64,8 @@ def _pulls() -> Iterator[Case]:
     small = [("1e-7", "4e-7"), ("-3e-7", "2e-7")]
     yield pull("close-probes", "probes that are close, but not at s = 0, do pull", small, noise(1e-7))
     tiny = [("1e-120", "4e-120"), ("-3e-120", "2e-120")]
-    yield pull(
-        "tiny-box", "any s but 0 pulls, by any d, however small", tiny, noise(1e-120), max_steps=22, most_probes=2
-    )
+    rule = "any s but 0 pulls, by any d, however small"
+    yield pull("tiny-box", rule, tiny, noise(1e-120), max_steps=22, most_probes=2)
     vast = [("-1e60", "4e60"), ("-3e60", "2e60")]
     yield pull("vast-box", "no pull or distance is capped", vast, noise(1e60), max_steps=4)
     yield pull("large-fitness", "d keeps every digit of F", uneven(2), noise(0.1, lowest=-5000), max_steps=3)
@@ -94,8 +93,9 @@ def _bests(real: Arithmetic) -> Iterator[Case]:
     yield best("best-at-step-0", "step 0 counts toward the best", Put(1, run=1, step=0, probe=3))
     yield best("best-at-the-last-step", "the last probe of step Nt counts too", Put(1, run=4, step=4, probe=8))
     yield best("best-is-a-copy", "B stays where it was when its probe moves on", Put(1, run=2, step=2, probe=1))
-    negative = noise(1, lowest=-9), [Put(-7, run=2, step=2, probe=3)]
-    yield Case("best-is-negative", "the best need not be above 0", uneven(2), *negative, max_steps=3, gammas=3)
+    rule = "the best need not be above 0"
+    highest = Put(-7, run=2, step=2, probe=3)
+    yield Case("best-is-negative", rule, uneven(2), noise(1, lowest=-9), [highest], max_steps=3, gammas=3)
     tied = Put(1, run=3, step=0, probe=2), Put(1, run=3, step=0, probe=7)
     yield best("tie-at-step-0", "of tied probes the last is the best, at step 0 too", *tied)
     tied = Put(1, run=3, step=3, probe=2), Put(1, run=3, step=3, probe=7)
@@ -104,7 +104,7 @@ def _bests(real: Arithmetic) -> Iterator[Case]:
     yield best("tie-between-steps", "of tied steps the last has the best", *tied)
     runs = Put(1, run=1, step=3, probe=4), Put(1, run=2, step=3, probe=3), Put(1, run=3, step=1, probe=2)
     yield best("tie-between-runs", "of tied runs the last is the result", *runs)
-    below = 1 - real.number(2.0 ** (-53 if real.name == "float64" else -64))
+    below = 1 - real.number(2.0 ** (-53 if real.name == "float64" else -64))  # the last number before 1
     nearly = Put(below, run=2, step=2, probe=4), Put(below, run=2, step=3, probe=3), Put(below, run=3, step=2, probe=6)
     yield best("nearly-a-tie", "a fitness one bit lower is no tie", Put(1, run=2, step=2, probe=1), *nearly)
 
