@@ -25,11 +25,11 @@ def workers() -> None:
     large = Path("large.nec").resolve()
     large.write_text((EXAMPLES / "yagi5.nec").read_text().replace(" 11 ", " 40 ").replace("EX 0 2 6", "EX 0 2 20"))
     for method, bar in (("surrogate", 1.5), ("cfo", 1.6)):
-        words = ["optimize", large, "--maximize", YAGI, "--budget", 1000, "--method", method]
+        words = ["optimize", large, "--maximize", YAGI, "--budget", 600, "--method", method]
         one, two = (measure(*words, "--workers", count) for count in (1, 2))
         same = one.result["values"] == two.result["values"]
         print(
-            f"200 segments, 1,000 designs by {method}: two workers {one.seconds / two.seconds:.2f} times as fast "
+            f"200 segments, 600 designs by {method}: two workers {one.seconds / two.seconds:.2f} times as fast "
             f"(>= {bar}); {one.seconds:.0f} s on one; same: {same}"
         )
 

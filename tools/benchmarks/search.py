@@ -30,6 +30,7 @@ from necio.response import Array
 
 DECKS = Path(__file__).parent / "decks"
 SEEDS = range(3)
+MOST_FOR_LATER_SEEDS = 1000  # designs
 LARGE_SAMPLE = 8  # designs for each variable: the fewest with which CFO's probes move at all
 
 Method = Callable[[Trials, int], None]
@@ -118,11 +119,12 @@ def _over_seeds(antenna: Antenna, method: Method, budgets: tuple[int, ...]) -> s
     """After each budget, the median and the range of the best that meets the requirements."""
     bests: dict[int, list[float]] = {budget: [] for budget in budgets}
     for seed in SEEDS:
-        with _trials(antenna, max(budgets)) as trials:
+        own = [budget for budget in budgets if seed == 0 or budget <= MOST_FOR_LATER_SEEDS]
+        with _trials(antenna, max(own)) as trials:
             method(trials, seed)
         meeting = [trial for trial in trials.candidates() if not trial.shortfall]
-        for budget, values in bests.items():
-            values.append(next((trial.objective for trial in meeting if trial.solve <= budget), -math.inf))
+        for budget in own:
+            bests[budget].append(next((trial.objective for trial in meeting if trial.solve <= budget), -math.inf))
     return "; ".join(
         f"{budget}: {statistics.median(values):.2f} ({min(values):.2f} to {max(values):.2f})"
         for budget, values in bests.items()
