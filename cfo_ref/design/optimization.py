@@ -51,6 +51,7 @@ class Optimization:
     best: Design
     requirements: list[Checked]
     verdict: Verdict
+    average_gain_before: float  # in the band where it is worst
     passed_over: int  # designs that did better than the best, but are unsound
     none_sound: bool  # a sound design was required, and the best is only the nearest to one
     history: list[Trial]
@@ -139,6 +140,7 @@ def conclude(trials: Trials, plan: Plan, soundness: Soundness) -> Optimization:
         best=best,
         requirements=requirements,
         verdict=verdict,
+        average_gain_before=soundness.of_start.worst_average,
         passed_over=len(passed_over),
         none_sound=none_sound,
         history=history,
@@ -185,7 +187,7 @@ def _solve_directly(trials: Trials, values: Values) -> Design:
     shown = with_default_pattern(model, finest=10)
     response = all_around = solver.response(shown)
     with suppress(EngineError):  # it is only for the pictures
-        all_around = solver.response(with_whole_pattern(model), objective.polarized)
+        all_around = solver.response(with_whole_pattern(model), polarized=True)
     return Design(
         values=values,
         objective=objective.value(measured, symbols),

@@ -16,7 +16,6 @@ from cfo_ref.design.family import Family
 from cfo_ref.design.objective import Objective
 from cfo_ref.design.optimization import Design, Optimization
 from cfo_ref.design.variables import description
-from cfo_ref.design.verdict import Verdict
 from cfo_ref.page import Page
 from cfo_ref.plots import antenna, geometry, pattern, smith
 from cfo_ref.plots.convergence import Curve, draw_convergence
@@ -49,7 +48,7 @@ def write_optimization_page(folder: Path, found: Optimization, family: Family) -
     page = Page(f"{name}, optimized")
     _add_verdict(page, found)
     page.code(str(found.objective))
-    _add_outcome(page, found.objective, designs)
+    _add_outcome(page, found, designs)
     for warning in found.warnings:
         page.text(warning, "warning")
 
@@ -68,7 +67,7 @@ def write_optimization_page(folder: Path, found: Optimization, family: Family) -
     how = "by the port method, and the winner directly" if found.by_ports else "directly"
     page.text(f"Method: {found.method}. {found.solves} designs were solved {how}. {_engine_text(found)}")
     _add_convergence(page, folder, name, [found])
-    page.table(["check of the best design", "outcome"], _check_rows(found.verdict))
+    page.table(["check of the best design", "outcome"], [[check.name, check.outcome] for check in found.verdict.checks])
 
     page.heading("The best deck")
     page.text("This is best.nec, your own file with the new values. solved.nec is the same in plain NEC-2.")
@@ -105,8 +104,9 @@ def _add_verdict(page: Page, found: Optimization, label: str = "") -> None:
     page.text(label + found.verdict.text + missed, "good" if found.verdict.sound and found.met else "bad")
 
 
-def _add_outcome(page: Page, objective: Objective, designs: Mapping[str, Design]) -> None:
-    """The objective, each requirement, and the measures of a pattern that they use."""
+def _add_outcome(page: Page, found: Optimization, designs: Mapping[str, Design]) -> None:
+    """The objective, each requirement, the measures of a pattern that they use, and the average gain test."""
+    objective = found.objective
     rows = [["objective", *(f"{design.objective:.6g}" for design in designs.values())]]
     rows += _requirement_rows(objective, designs)
     shown = [objective.shown(design.measured) for design in designs.values()]
@@ -114,6 +114,8 @@ def _add_outcome(page: Page, objective: Objective, designs: Mapping[str, Design]
         column = "axial_ratio_db" if name.startswith("axial_ratio") else name
         form = column if column in COLUMNS else "max_gain_dbi"
         rows.append([name, *(_spread(form, of_design[name].tolist()) for of_design in shown)])
+    averages = {"before": found.average_gain_before, "after": found.verdict.average_gain}
+    rows.append(["average gain at its worst (ideally 1)", *(cell("average_gain", averages[each]) for each in designs)])
     page.table(["", *designs], rows, ["bad" if row[-1].endswith(NOT_MET) else "" for row in rows])
 
 
@@ -131,11 +133,6 @@ def _requirement_rows(objective: Objective, designs: Mapping[str, Design]) -> li
 def _engine_text(found: Optimization) -> str:
     engine = found.best.response.engine
     return f"The engine is {engine}: {found.engine_reason}." if found.engine_reason else f"The engine is {engine}."
-
-
-def _check_rows(verdict: Verdict) -> list[list[str]]:
-    average = ["average gain, which should be 1", cell("average_gain", verdict.average_gain)]
-    return [average, *([check.name, check.outcome] for check in verdict.checks)]
 
 
 def _add_long_table(page: Page, table: Table) -> None:

@@ -90,7 +90,9 @@ def _draw_bars(panels: Sequence[Any], responses: Mapping[str, Response], z0: flo
     width = 0.8 / len(responses)
 
     def bars(axes: Any, x: Array, y: Array, width: float, **style: Any) -> None:
-        axes.bar_label(axes.bar(x, plottable(y), 0.9 * width, **style), fmt="%.4g", fontsize=8)
+        is_narrow = width / (len(frequencies) + 1) < 0.08  # of the panel
+        drawn = axes.bar(x, plottable(y), 0.9 * width, **style)
+        axes.bar_label(drawn, fmt="%.4g", fontsize=8, padding=2, rotation=90 if is_narrow else 0)
 
     for index, (name, response) in enumerate(responses.items()):
         x = np.searchsorted(frequencies, response.mhz) - 0.4 + width * (index + 0.5)
@@ -103,7 +105,7 @@ def _draw_bars(panels: Sequence[Any], responses: Mapping[str, Response], z0: flo
     for axes in panels:
         axes.set_xticks(range(len(frequencies)), [f"{mhz:g}" for mhz in frequencies])
         axes.set_xlim(-1, len(frequencies))
-        axes.margins(y=0.1)
+        axes.margins(y=0.18)
         axes.grid(False, axis="x")
         axes.set_axisbelow(True)
     vswr_axis(ratio)

@@ -39,7 +39,7 @@ class _Surface(NamedTuple):
         else:
             within = _near(theta, self.degrees)
             angle = phi
-        angle, first = np.unique(angle[within] % 360, return_index=True)
+        angle, first = np.unique(angle[within].round(1) % 360, return_index=True)
         return _Cut(angle, pattern.gain[within][first])
 
 
@@ -61,7 +61,7 @@ def draw_cuts(path: Path, title: str, responses: Mapping[str, Response]) -> None
     spans = ranges(band for solutions in lit.values() for band in bands(solutions))
     shown = np.unique(np.linspace(0, len(spans) - 1, min(len(spans), MOST_ROWS)).round().astype(int))
     rows = [_row(lit, *spans[index]) for index in shown]
-    with figure(path, title, height=0.4 + (5.4 if len(rows) == 1 else 4.4) * len(rows)) as drawing:
+    with figure(path, title, height=0.4 + (5.9 if len(rows) == 1 else 4.4) * len(rows)) as drawing:
         for part, row in zip(drawing.subfigures(len(rows), squeeze=False).flat, rows, strict=True):
             _draw_row(part, row)
         if len(rows) < len(spans):

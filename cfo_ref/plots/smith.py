@@ -24,7 +24,8 @@ def draw_smith(path: Path, title: str, responses: Mapping[str, Response], z0: fl
         axes = drawing.add_subplot(aspect="equal", xlim=(-REACH, REACH), ylim=(-REACH, REACH))
         axes.set_title(f"Smith chart, in units of {z0:g} ohms")
         axes.set_axis_off()
-        taken = _draw_grid(axes)
+        _draw_grid(axes)
+        taken = [np.empty(0, complex)]
         labels = []
         for index, (name, response) in enumerate(responses.items()):
             color = f"C{index}"
@@ -35,6 +36,7 @@ def draw_smith(path: Path, title: str, responses: Mapping[str, Response], z0: fl
                 axes.plot(points.real, points.imag, marker="o", color=color, label=label)
                 taken.append(_along(points))
                 labels += [(text, point, color) for text, point in _ends(band, points) if abs(point) < REACH]
+        taken += _name_grid(axes, np.concatenate(taken))
         for text, point, color in labels[:MOST_LABELS]:
             taken.append(_draw_label(axes, text, point, color, np.concatenate(taken)))
         legend_below(drawing, axes, 2)
@@ -45,20 +47,24 @@ def _reflection(z: Any) -> Array:
         return np.asarray((z - 1) / (z + 1))
 
 
-def _draw_grid(axes: Any) -> list[Array]:
-    """Gives the points that its own labels cover."""
-
+def _draw_grid(axes: Any) -> None:
     def line(z: Array, **style: Any) -> None:
         axes.plot(_reflection(z).real, _reflection(z).imag, **style)
 
     sweep = np.tan(np.linspace(-1.57, 1.57, 400))
     line(1j * sweep, color="k", linewidth=0.8)
     line(abs(sweep) + 0j, color="k", linewidth=0.8)
-    names = {}
     for value in GRID:
         for z in (value + 1j * sweep, abs(sweep) + 1j * value, abs(sweep) - 1j * value):
             line(z, color="0.8", linewidth=0.7)
-        names[f"{value:g}"] = complex(_reflection(value)) + 0.05 + 0.035j
+
+
+def _name_grid(axes: Any, traces: Array) -> list[Array]:
+    """Gives the points that the names cover. A resistance's goes in the corner that the traces leave clearest."""
+    names = {}
+    for value in GRID:
+        corners = _reflection(value) + np.array([0.05 + 0.04j, 0.05 - 0.045j, -0.05 + 0.04j, -0.05 - 0.045j])
+        names[f"{value:g}"] = _clearest(corners, f"{value:g}", traces)
         for reactance in (value, -value):
             names[f"{reactance:+g}j"] = 1.09 * complex(_reflection(1j * reactance))
     for text, point in names.items():
@@ -86,6 +92,14 @@ def _covered(text: str, centre: complex) -> Array:
     return np.asarray(centre + np.linspace(-1, 1, len(text) + 1) * _half_size(text).real)
 
 
+def _clearest(places: Array, text: str, taken: Array) -> complex:
+    """The first place where the text is clear of all that is taken, or failing that the one where it is most."""
+    half = _half_size(text)
+    apart = places[:, None] - taken[np.isfinite(taken)]
+    clearance = np.maximum(abs(apart.real) - half.real, abs(apart.imag) - half.imag)
+    return complex(places[clearance.min(axis=1, initial=0.04).argmax()])
+
+
 def _draw_label(axes: Any, text: str, point: complex, color: str, taken: Array) -> Array:
     """At the nearest place that is clear of all that is `taken`. Gives the points that it covers."""
     half = _half_size(text)
@@ -93,9 +107,7 @@ def _draw_label(axes: Any, text: str, point: complex, color: str, taken: Array) 
     to_edge = 1 / np.maximum(abs(ways.real) / half.real, abs(ways.imag) / half.imag)
     places = np.concatenate([point + ways * (to_edge + gap) for gap in (0.06, 0.12, 0.2, 0.3)])
     places = places[(abs(places.real) + half.real < REACH) & (abs(places.imag) + half.imag < REACH)]
-    apart = places[:, None] - taken[np.isfinite(taken)]
-    clearance = np.maximum(abs(apart.real) - half.real, abs(apart.imag) - half.imag).min(axis=1)
-    place = places[np.minimum(clearance, 0.04).argmax()]
+    place = _clearest(places, text, taken)
     axes.annotate(
         text,
         (point.real, point.imag),
