@@ -9,8 +9,9 @@ from itertools import islice
 import numpy as np
 
 from cfo_ref.design.family import Family
-from cfo_ref.design.objective import BETTER_LOW, PRESETS, QUANTITIES, Objective
-from cfo_ref.design.quantities import GIVE_WAY
+from cfo_ref.design.formulas import BETTER_LOW, PRESETS
+from cfo_ref.design.objective import Objective
+from cfo_ref.design.quantities import GIVE_WAY, QUANTITIES
 from cfo_ref.design.trials import Trial, Trials
 from cfo_ref.design.verdict import Checked
 from necio.reader.expression import parse

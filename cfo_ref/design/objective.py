@@ -10,8 +10,8 @@ import numpy as np
 
 from cfo_ref.design import quantities
 from cfo_ref.design.evaluation import Symbols, evaluate
-from cfo_ref.design.formulas import BETTER_LOW, PRESETS, Call, Checker, Formula, Reading, parts, toward
-from cfo_ref.design.quantities import GIVE_WAY, OF_SPHERE, QUANTITIES, Aimed, Key, Measured
+from cfo_ref.design.formulas import Call, Checker, Formula, Reading, parts, toward
+from cfo_ref.design.quantities import GIVE_WAY, OF_SPHERE, Aimed, Key, Measured
 from cfo_ref.design.requirements import Requirement, parse_requirement
 from cfo_ref.errors import InputError
 from necio.average_gain import average_gain
@@ -19,8 +19,6 @@ from necio.errors import quoted
 from necio.measures import Direction
 from necio.reader.expression import ExpressionError, parse
 from necio.response import Array, Response
-
-__all__ = ["BETTER_LOW", "PRESETS", "QUANTITIES", "Measured", "Objective", "parse_objective"]
 
 MAX_REQUIREMENTS = 100
 

@@ -10,8 +10,9 @@ from itertools import chain, takewhile
 
 from cfo_ref.design import cautions, modelling
 from cfo_ref.design.family import Values
-from cfo_ref.design.objective import Measured, Objective
+from cfo_ref.design.objective import Objective
 from cfo_ref.design.plan import Plan
+from cfo_ref.design.quantities import Measured
 from cfo_ref.design.solver import Solver
 from cfo_ref.design.soundness import Soundness
 from cfo_ref.design.trials import Trial, Trials

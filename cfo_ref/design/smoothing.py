@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from cfo_ref.design.family import Family
-from cfo_ref.design.objective import Measured, Objective
-from cfo_ref.design.quantities import Key
+from cfo_ref.design.objective import Objective
+from cfo_ref.design.quantities import Key, Measured
 from cfo_ref.search.task import Judgement
 from necio.response import Array, vswr
 

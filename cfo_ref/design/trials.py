@@ -10,7 +10,8 @@ from typing import NoReturn
 import numpy as np
 
 from cfo_ref.design.family import Values
-from cfo_ref.design.objective import Measured, Objective
+from cfo_ref.design.objective import Objective
+from cfo_ref.design.quantities import Measured
 from cfo_ref.design.solver import Solver, model_key
 from cfo_ref.errors import InputError
 from cfo_ref.progress import Progress

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import necio
-from cfo_ref.design.objective import PRESETS, parse_objective
+from cfo_ref.design.formulas import PRESETS
+from cfo_ref.design.objective import parse_objective
 from necio.response import Pattern, Solution, Source
 from tests.cfo_ref.designing import DIPOLE, YAGI
 
