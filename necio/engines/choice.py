@@ -19,7 +19,7 @@ from necio.model.structure import NOT_DRAWN
 LARGE = 1000  # unknowns, above which the embedded engine is the faster
 # Skin depths in a wire's radius, below which nec2c's loss would put the resistance off by about 0.5%.
 THIN = 10  # for an antenna of at least FULL_SIZE. The smaller it is, the more of its resistance is loss.
-THICK = 75  # above this, NEC-2 itself uses nec2c's formula
+THICK = 75  # at about this, NEC-2 itself turns to nec2c's formula
 FULL_SIZE = 0.45  # wavelengths across
 
 

@@ -22,7 +22,6 @@ from necio.cards import (
     InteractionRange,
     Kernel,
     Load,
-    LoadKind,
     Move,
     Network,
     Patch,
@@ -41,8 +40,8 @@ from necio.model import Model
 from necio.model.shapes import helix_points
 from necio.model.symmetry import with_copies, without_symmetry
 
-# nec2++'s speed of light over NEC-2's. Scaling frequencies by it gives NEC-2's wavelengths,
-# and scaling inductances and capacitances back keeps their reactances.
+# nec2++'s speed of light over NEC-2's. Scaling frequencies by it gives NEC-2's wavelengths, and so its
+# reactances too: those of loads are computed from the wavelength, with NEC-2's own constant.
 SLOWER = 1 / math.sqrt(4e-7 * math.pi * 8.854e-12) / 299.8e6
 
 _UNTAPERED = 1.0, 1.0  # ratios of length and radius
@@ -125,9 +124,6 @@ def _control(card: Card) -> Call | None:
             return "gn_card", int(card.kind), card.radials, *card.reals
         case SecondMedium():
             return "gd_card", *card.reals
-        case Load() if card.kind < LoadKind.IMPEDANCE:
-            rescaled = card.but(inductance=card.inductance / SLOWER, capacitance=card.capacitance / SLOWER)
-            return "ld_card", *rescaled.used_fields
         case Sweep():
             return "fr_card", 0, 1, card.first_mhz * SLOWER, 0
         case Load() | Excitation() | Network() | TransmissionLine():

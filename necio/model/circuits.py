@@ -12,6 +12,7 @@ from necio.model.structure import Structure
 from necio.response import Array
 
 MU0 = 4e-7 * np.pi
+THICK_SIZE = 110  # the radius times the wavenumber in the metal, above which every NEC-2 takes a wire as thick
 
 
 def load_impedances(loads: Iterable[Load], mhz: Array, structure: Structure, thick_wire: bool = False) -> Array:
@@ -41,7 +42,8 @@ def _wire_impedance(conductivity: float, omega: Array, length: Array, radius: Ar
     from scipy.special import jve
 
     wavenumber = np.sqrt(-1j * omega * MU0 * conductivity)
-    skin_effect = 1j if thick_wire else jve(0, wavenumber * radius) / jve(1, wavenumber * radius)
+    size = wavenumber * radius
+    skin_effect = 1j if thick_wire else np.where(abs(size) > THICK_SIZE, 1j, jve(0, size) / jve(1, size))
     return np.asarray(length * wavenumber / (2 * np.pi * radius * conductivity) * skin_effect)
 
 

@@ -8,7 +8,7 @@ import pytest
 import necio
 from necio.engines import children
 from necio.solving import prepare
-from tests.necio.decks import deck
+from tests.necio.decks import deck, fault
 
 
 def test_the_embedded_engine_gets_thin_lossy_wire_right(embedded):
@@ -31,3 +31,15 @@ def test_the_embedded_engine_may_hang_crash_or_refuse_and_we_go_on(embedded):
     with pytest.raises(necio.EngineError, match="refused the model"):
         necio.solve(deck("GW 2 11 .2 .3 .1 .2 .3 .6 .001"), engine=embedded)
     assert list(necio.solve(deck(), engine=embedded).impedance) == list(expected)
+
+
+def test_a_sharp_trap_resonates_where_it_does_in_nec2c(nec2c, embedded):
+    given = deck(control="LD 6 1 3 3 900 50nH 6.46pF 280")
+    assert necio.solve(given, engine=embedded).impedance == pytest.approx(
+        necio.solve(given, engine=nec2c).impedance, rel=1e-4
+    )
+
+
+def test_our_power_budget_takes_the_wires_loss_as_the_engine_does(nec2c, embedded):
+    ours, necs = (necio.solve(fault("negative-efficiency"), engine=e).efficiency for e in (embedded, nec2c))
+    assert ours == pytest.approx(necs, abs=0.05)  # NEC rounds 59.96 ohms to 60, which is 0.03% of the loss
