@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
 from functools import lru_cache, partial
+from importlib import metadata
 from typing import Any
 
 from cfo_ref.errors import InputError
@@ -27,7 +28,7 @@ RESUME = "The solves so far are kept: the same command resumes the search"
 
 @contextmanager
 def connect(address: str, engine: Engine) -> Iterator[Executor]:
-    """Waits for a worker, and checks that each has this machine's version of the engine."""
+    """Waits for a worker, and checks that each has this machine's versions of the engine and of cfo-ref."""
     try:
         import distributed
     except ImportError:
@@ -117,7 +118,7 @@ class Cluster(Executor):
 
 def _checked_runner(engine: Engine) -> Callable[[bytes], tuple[str, str, Any]]:
     """A function that makes a pickled call on a worker. It gives the worker, its fault if any, and the result."""
-    name, version, search = engine.name, engine.version(), uuid.uuid4().hex
+    name, version, search = engine.name, _versions(engine), uuid.uuid4().hex
 
     # Nested, so that Dask sends its code and not its name: even a worker with no cfo-ref can then say who it is.
     def run_checked(pickled_call: bytes, dask_worker: Any = None) -> tuple[str, str, Any]:
@@ -144,7 +145,11 @@ def _checked_runner(engine: Engine) -> Callable[[bytes], tuple[str, str, Any]]:
 @lru_cache(maxsize=16)
 def engine_version(name: str, search: str) -> str:
     """Asked anew for each search, since a worker can outlive an upgrade."""
-    return get_engine(name).version()
+    return _versions(get_engine(name))
+
+
+def _versions(engine: Engine) -> str:
+    return f"{engine.version()} with cfo-ref {metadata.version('cfo-ref')}"
 
 
 @contextmanager

@@ -74,20 +74,27 @@ def test_a_lost_scheduler_is_exit_3_and_the_search_resumes(cli, cluster, words, 
     assert answer(resumed) == answer(cli(*words))
 
 
-@pytest.mark.parametrize("fault", ["lacks the engine", "has nec2c 9.9", "lacks this version of cfo-ref"])
+@pytest.mark.parametrize(
+    "fault", ["lacks the engine", "has nec2c 9.9", "lacks this version of cfo-ref", "has .* with cfo-ref 0.1,"]
+)
 def test_a_late_worker_that_is_unfit_is_named_and_solves_nothing(fault, cluster, nec2c, tmp_path):
     folder = tmp_path / "elsewhere"
     folder.mkdir()
     if "9.9" in fault:
         (folder / "nec2c").write_text("#!/bin/sh\necho nec2c 9.9\n")
         (folder / "nec2c").chmod(0o755)
-    without_us = ["--preload", "import sys; sys.modules['cfo_ref'] = None"] if "cfo-ref" in fault else []
+    preload = []
+    if "this version" in fault:
+        preload = ["--preload", "import sys; sys.modules['cfo_ref'] = None"]
+    if "0.1" in fault:
+        (folder / "nec2c").symlink_to(nec2c.path)
+        preload = ["--preload", "import importlib.metadata as m; m.version = lambda name: '0.1'"]
 
     first = cluster.worker()
     with cluster_module.connect(cluster.address, nec2c) as executor:
         assert executor.submit(shutil.which, "nec2c").result(timeout=60)
         first.kill()
-        cluster.worker(*without_us, PATH=str(folder))
+        cluster.worker(*preload, PATH=str(folder))
         with pytest.raises(EngineError, match=rf"the worker at tcp://127.0.0.1:\d+ {fault}"):
             executor.submit(os.mkdir, tmp_path / "solved").result(timeout=60)
     assert not (tmp_path / "solved").exists()
