@@ -16,7 +16,8 @@ from necio.cards import POWER_GAIN, FarField, Ground, GroundKind, SecondMedium
 from necio.doubts import Doubt, Gravity
 from necio.measures import sphere_mean
 from necio.model import LIGHT_SPEED, Case, Model, single_frequency
-from necio.response import Array, Pattern, Solution
+from necio.model.sampling import extent
+from necio.response import Pattern, Solution
 
 TOLERANCE = 0.05
 SHORT_SWEEP = 5  # frequencies, all of which are tested
@@ -105,11 +106,7 @@ def _decibels(ratio: float) -> float:
 
 def _sphere(model: Model, case: Case, mhz: float) -> FarField:
     """An antenna d wavelengths across has a power pattern with harmonics up to about 2 pi d."""
-    wavelength = LIGHT_SPEED / mhz
-    points = _radiating_points(model, wavelength)
-    width, depth, height = np.ptp(points, axis=0) / wavelength
-    if case.has_ground:
-        height = 2 * points[:, 2].max() / wavelength  # with its image
+    width, depth, height = extent(model, case) * mhz / LIGHT_SPEED
 
     def steps(wavelengths: float, most: int) -> int:
         return min(2 * math.ceil(1.1 * math.pi * wavelengths) + 6, most)
@@ -123,15 +120,6 @@ def _sphere(model: Model, case: Case, mhz: float) -> FarField:
         theta_step=180 / theta_steps,
         phi_step=360 / phis,
     )
-
-
-def _radiating_points(model: Model, wavelength: float) -> Array:
-    """The structure's ends and corners, without the far-off specks of wire that only hold a source or a stub."""
-    structure = model.structure
-    _, wire = np.unique(structure.lines, return_inverse=True)
-    wire_length = np.bincount(wire, structure.length)[wire]
-    radiates = wire_length >= min(0.02 * wavelength, wire_length.max(initial=0))
-    return np.concatenate([structure.ends[radiates].reshape(-1, 3), structure.patches.reshape(-1, 3)])
 
 
 def _radiated_share(pattern: Pattern) -> float:

@@ -13,6 +13,7 @@ from necio.errors import DeckError
 from necio.measures import GRAZING, Direction, Steps, back_of
 from necio.model.parts import LIGHT_SPEED, Case, Model
 from necio.model.patterns import DEFAULT_POINTS, toward, with_default_pattern
+from necio.model.structure import NOT_DRAWN
 from necio.response import Array
 
 STEPS = (5, 3, 2, 1, 0.5, 0.25, 0.1)  # degrees; each divides a right angle
@@ -22,13 +23,15 @@ STEPS_TO_A_LOBE = 4
 def antenna_itself(model: Model) -> Array:
     """Whether each segment is part of the antenna, and not a far-off wire that only holds a network's end."""
     structure = model.structure
-    lines = np.array([card.line for card in structure.origin], int)
-    ports = [structure.segment(end) for card in model.cases[0].networks for end in (card.near, card.far)]
-    if not ports:
+    networks = {card for case in model.cases for card in case.networks}
+    if not networks:
         return np.full(len(structure), True)
-    is_stand_in = lines == 0  # for a current source: no line of the deck made it
-    is_far = np.linalg.norm(structure.centre - structure.centre[0], axis=1) > 10 * structure.length.sum()
-    return np.asarray(~is_stand_in & ~(np.isin(lines, lines[ports]) & is_far))
+    ports = [structure.segment(end) for card in networks for end in (card.near, card.far)]
+    middle = np.quantile(structure.centre, 0.5, axis=0, method="lower")
+    is_far = np.linalg.norm(structure.centre - middle, axis=1) > 10 * structure.length.sum()
+    holds_a_port = np.isin(structure.lines, structure.lines[ports])
+    itself = (structure.lines != NOT_DRAWN) & ~(holds_a_port & is_far)
+    return np.asarray(itself if itself.any() else structure.lines != NOT_DRAWN)
 
 
 def corners(model: Model) -> tuple[Array, Array]:
@@ -38,12 +41,17 @@ def corners(model: Model) -> tuple[Array, Array]:
     return points.min(axis=0), points.max(axis=0)
 
 
+def extent(model: Model, case: Case) -> Array:
+    """The antenna's size in x, y and z, with its image in a ground."""
+    lowest, highest = corners(model)
+    if case.has_ground:
+        lowest[2] = -highest[2]
+    return np.asarray(highest - lowest)
+
+
 def widest_steps(model: Model, case: Case) -> Steps:
     """At 1 MHz; they shrink as the frequency grows. Currents D apart make lobes of a wavelength over D radians."""
-    lowest, highest = corners(model)
-    length, width, height = highest - lowest
-    if case.has_ground:
-        height = 2 * highest[2]  # down to its image
+    length, width, height = extent(model, case)
 
     def step(metres: float) -> float:
         return math.degrees(LIGHT_SPEED / metres) / STEPS_TO_A_LOBE if metres else math.inf
