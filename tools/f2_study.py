@@ -18,10 +18,11 @@ import numpy as np
 
 from cfo_ref.cli import console, options
 from cfo_ref.paper.ensemble import Stability, fly_members
-from cfo_ref.paper.nearby import Measured
+from cfo_ref.paper.nearby import nearby_admittances
 from cfo_ref.paper.searches import F2, Found
 from cfo_ref.parallel import process_pool
 from cfo_ref.problems.monopole import Monopole
+from cfo_ref.problems.one_resistor import Measured
 from cfo_ref.problems.problem import Resources
 from cfo_ref.progress import Progress
 
@@ -34,7 +35,8 @@ def fly_in_c(library: Path, measured: Measured, factor: int, members: range) -> 
     search = ctypes.CDLL(str(library)).search
     ends = []
     for member in members:
-        engine, answer = np.ascontiguousarray(measured.nearby(member)), np.empty(5)
+        engine = np.ascontiguousarray(nearby_admittances(measured, member))
+        answer = np.empty(5)
         search(engine.ctypes, ctypes.c_double(factor), answer.ctypes)
         fitness, resistance, height, evaluations, run = answer.tolist()
         ends.append(Found(fitness, resistance, height, int(evaluations), int(run)))
@@ -72,7 +74,7 @@ def main() -> int:
     options.add_workers(parser)
     arguments = parser.parse_args()
 
-    measured = Measured.of(Monopole(Resources("nec2c", arguments.workers)).ports)
+    measured = Monopole(Resources("nec2c", arguments.workers)).measured
     results = []
     with tempfile.TemporaryDirectory() as folder, console.progress() as progress:
         library = Path(folder) / "f2_search.so"

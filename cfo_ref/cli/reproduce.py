@@ -12,7 +12,7 @@ from __future__ import annotations
 import textwrap
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,7 +21,6 @@ from cfo_ref.cli import console, options
 from cfo_ref.errors import InputError
 from cfo_ref.files import json_text, make_folder
 from cfo_ref.paper.ensemble import LARGEST, fly_searches, run_ensemble
-from cfo_ref.paper.nearby import Measured
 from cfo_ref.paper.study import run_study, solve_designs
 from cfo_ref.problems.monopole import Monopole
 
@@ -62,11 +61,10 @@ def run(arguments: Namespace) -> int:
 def _reproduce(monopole: Monopole, ensemble_size: int | None, folder: Path) -> Findings:
     with console.progress(every_stage=True) as progress:
         progress(0, 3, f"solving the monopole's 107 ports and six designs with {monopole.engine.name}")
-        with ThreadPoolExecutor(1) as meanwhile:  # matplotlib and scipy load while Python waits for the engine
-            meanwhile.submit(import_module, "cfo_ref.paper.report")
-            designs = solve_designs(monopole)
+        designs = solve_designs(monopole)
         progress(1, 3, "four searches and their landscapes")
-        study = run_study(monopole, designs)
+        load_matplotlib_and_scipy = partial(import_module, "cfo_ref.paper.report")
+        study = run_study(monopole, designs, meanwhile=load_matplotlib_and_scipy)
 
     from cfo_ref.paper.figures import draw_figures
     from cfo_ref.paper.findings import Findings
@@ -75,7 +73,7 @@ def _reproduce(monopole: Monopole, ensemble_size: int | None, folder: Path) -> F
     ensemble = {}
     if ensemble_size:
         with console.progress() as progress:
-            ensemble = run_ensemble(Measured.of(monopole.ports), ensemble_size, monopole.workers, progress)
+            ensemble = run_ensemble(monopole.measured, ensemble_size, monopole.workers, progress)
     findings = Findings(study, ensemble)
     (folder / "claims.json").write_text(json_text(findings.facts()))
     with console.progress(every_stage=True) as progress:
@@ -106,7 +104,7 @@ def _print_paragraphs(paragraphs: Iterable[str]) -> None:
 
 
 def _fly_member(monopole: Monopole, member: int, *, as_json: bool) -> None:
-    flown = fly_searches(Measured.of(monopole.ports), [member])
+    flown = fly_searches(monopole.measured, [member])
     ends = {search: end for search, (end,) in flown.items()}
     if as_json:
         searches = [search.facts(end) for search, end in ends.items()]

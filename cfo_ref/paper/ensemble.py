@@ -12,9 +12,10 @@ import numpy as np
 from cfo_ref.cfo.algorithm import plan_runs
 from cfo_ref.cfo.drivers import Flight, Result
 from cfo_ref.paper.judging import bears_out
-from cfo_ref.paper.nearby import Measured, NearbyEngines
+from cfo_ref.paper.nearby import NearbyEngines
 from cfo_ref.paper.searches import MONOPOLE, SEARCHES, Found, Row, Search
 from cfo_ref.parallel import process_pool
+from cfo_ref.problems.one_resistor import Measured
 from cfo_ref.progress import Progress
 
 LARGEST = 100_000  # about a day on one core

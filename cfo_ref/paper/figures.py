@@ -27,6 +27,9 @@ CAPTIONS = {
     14: "The tweaked design: 501.8 ohms at 7.107 m",
 }
 ENDS = "ends.png"
+# The data are always the same, and fitting the layout to them would take as long as drawing them.
+LANDSCAPE_MARGINS = {"left": 0.08, "right": 0.97, "bottom": 0.07, "top": 0.9, "wspace": 0.22, "hspace": 0.28}
+DESIGN_MARGINS = {"left": 0.09, "right": 0.98, "bottom": 0.07, "top": 0.93, "wspace": 0.18, "hspace": 0.25}
 
 
 def file_name(number: int) -> str:
@@ -46,16 +49,17 @@ def _jobs(folder: Path, study: Study, ensemble: dict[Search, Stability]) -> Iter
     def heading(number: int) -> tuple[Path, str]:
         return folder / file_name(number), f"Figure {number}. {CAPTIONS[number]}"
 
-    panels = [_panel(study, search, ensemble.get(search)) for search in study.searches]
-    yield partial(draw_ends, folder / ENDS, "Where the four searches end", panels, MONOPOLE.axes)
+    landscape = partial(draw_landscape, labels=MONOPOLE.axes, margins=LANDSCAPE_MARGINS)
+    performance = partial(draw_performance, spline=True, margins=DESIGN_MARGINS)
     for number, search in ((2, F1), (5, F2), (7, F3)):
         grid = study.landscapes[search]
-        yield partial(draw_landscape, *heading(number), grid.axes, grid.values, MONOPOLE.axes)
+        yield partial(landscape, *heading(number), grid.axes, grid.values)
+    panels = [_panel(study, search, ensemble.get(search)) for search in study.searches]
+    yield partial(draw_ends, folder / ENDS, "Where the four searches end", panels, MONOPOLE.axes)
     for number in (12, 14):
-        design = {"": study.designs[number]}
-        yield partial(draw_performance, *heading(number), design, z0=300, spline=True, cuts=range(5, 31, 5))
+        yield partial(performance, *heading(number), {"": study.designs[number]}, z0=300, cuts=range(5, 31, 5))
     for number in (4, 6, 8, 10):
-        yield partial(draw_performance, *heading(number), {"": study.designs[number]}, z0=50, spline=True)
+        yield partial(performance, *heading(number), {"": study.designs[number]}, z0=50)
     yield partial(draw_vswr_family, *heading(13), study.designs[10], range(225, 351, 25))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +22,7 @@ from necio.engines import Engine
 from necio.monopole import loaded_mono_cards
 from necio.ports import Ports
 from necio.reader import parse_deck
-from necio.response import Response, Solution
+from necio.response import Response
 from necio.solving import prepare, solve
 
 # The designs are inputs here, as the paper states them: R in ohms and H in metres, by figure.
@@ -69,47 +70,44 @@ class Study:
 def solve_designs(monopole: Monopole) -> Designs:
     """All the engine's work: the ports, and the six designs, which are solved both by ports and directly."""
     resistances, segments = load_of(np.array(list(SINGLE_RESISTORS.values())), get_arithmetic("float64"))
-    loads = dict(zip(SINGLE_RESISTORS, zip(resistances.tolist(), segments.tolist(), strict=True), strict=True))
-    by_ports = {number: monopole.ports.solutions([_resistor(*load)]) for number, load in loads.items()}
     with ThreadPoolExecutor(monopole.workers) as pool:
-        solving = {number: pool.submit(monopole.solve_directly, *load) for number, load in loads.items()}
+        measuring = pool.submit(lambda: monopole.measured)
+        solving = pool.map(monopole.solve_directly, resistances.tolist(), segments.tolist())
         fourteen = pool.submit(_fourteen_resistors, monopole.engine)
-    direct = {number: response.result() for number, response in solving.items()}
-    direct[12], by_ports[12] = fourteen.result()
-
-    def error(number: int) -> float:
-        return float(abs(Response(tuple(by_ports[number]), "").impedance / direct[number].impedance - 1).max())
-
-    return Designs(direct, {number: error(number) for number in sorted(direct)})
-
-
-def _resistor(ohms: float, segment: int) -> Load:
-    return Load.new(tag=1, first=segment, last=segment, resistance=ohms)
+        impedances = measuring.result().load(resistances, segments, gain=False).impedance
+        by_ports = dict(zip(SINGLE_RESISTORS, impedances, strict=True))
+        direct = dict(zip(SINGLE_RESISTORS, solving, strict=True))
+        direct[12], by_ports[12] = fourteen.result()
+    errors = {number: float(abs(by_ports[number] / direct[number].impedance - 1).max()) for number in sorted(direct)}
+    return Designs(direct, errors)
 
 
-def _fourteen_resistors(engine: Engine) -> tuple[Response, list[Solution]]:
-    """Figure 11, directly and by ports. Its frequency step is printed `.1.`; the text's sweep needs 1."""
+def _fourteen_resistors(engine: Engine) -> tuple[Response, Array]:
+    """Figure 11, and its impedances by ports. Its frequency step is printed `.1.`; the text's sweep needs 1."""
     _, end, _, *controls = parse_deck(loaded_mono_cards(0, 1)).cards
     wire = Wire.new(tag=1, segments=14, end=(0, 0, 10.668), radius=0.0254)
-    loads = [_resistor(ohms, segment) for segment, ohms in enumerate(FOURTEEN_RESISTORS, 1)]
+    loads = [Load.new(tag=1, first=n, last=n, resistance=ohms) for n, ohms in enumerate(FOURTEEN_RESISTORS, 1)]
     direct = solve(Deck((wire, end, *loads, *controls), name="Figure 11"), engine=engine, average_gain=False)
     (bare,) = prepare(Deck((wire, end, *controls), name="Figure 11"))
-    return direct, Ports(bare, range(14), engine).solutions(loads)
+    by_ports = Ports(bare, range(14), engine).solutions(loads)
+    return direct, Response(tuple(by_ports), engine.name).impedance
 
 
-def run_study(monopole: Monopole, designs: Designs) -> Study:
-    """The landscapes and the searches, side by side. They need the ports, and no more of the engine."""
+def run_study(monopole: Monopole, designs: Designs, meanwhile: Callable[[], object]) -> Study:
+    """The landscapes and the searches go to other processes, and leave this one free for `meanwhile`."""
     with process_pool(min(monopole.workers, 1 + len(SEARCHES))) as pool:
         landscapes = pool.submit(_landscapes, monopole)
-        ends = dict(zip(SEARCHES, pool.map(partial(_end, monopole), SEARCHES), strict=True))
-        return Study(monopole, landscapes.result(), ends, designs.direct, designs.port_errors)
+        ends = pool.map(partial(_end, monopole), SEARCHES)
+        meanwhile()
+        searches = dict(zip(SEARCHES, ends, strict=True))
+        return Study(monopole, landscapes.result(), searches, designs.direct, designs.port_errors)
 
 
 def _landscapes(monopole: Monopole) -> dict[Search, Landscape]:
     """In float64: no trajectory hangs on their last bits, and the software 80-bit type would take minutes."""
     real = get_arithmetic("float64")
     axes, points = grid(monopole.instance(MONOPOLE.space(real, Options()), real, MONOPOLE.defaults), GRID_POINTS)
-    data = monopole.by_ports(*load_of(points, real), real)
+    data = monopole.by_ports(*load_of(points, real), real, gain=True)
     values = {search: figure_of_merit(search.objective, data, search.z0) for search in SEARCHES}
     return {search: Landscape(axes, values[search].reshape(GRID_POINTS, GRID_POINTS)) for search in SEARCHES}
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cfo_ref.plots.figure import figure, legend_below, literal, plottable
+from cfo_ref.plots.figure import Margins, figure, legend_below, literal, plottable
 from necio.bands import Band, bands, ranges, span_text
 from necio.response import Array, Response
 
@@ -25,6 +25,7 @@ def draw_performance(
     *,
     spline: bool = False,
     cuts: Iterable[float] = (),
+    margins: Margins | None = None,
 ) -> None:
     """The paper's four panels, with a column of them for each of several bands, and bars where nothing is swept.
 
@@ -37,7 +38,7 @@ def draw_performance(
     as_bars = all(low == high for low, high in spans) and solved <= MOST_BARS
     in_columns = 1 < len(spans) <= MOST_COLUMNS and not as_bars
 
-    with figure(path, title, height=9.5 if cuts or in_columns else 7) as drawing:
+    with figure(path, title, height=9.5 if cuts or in_columns else 7, margins=margins) as drawing:
         if in_columns:
             columns = drawing.subplots(4, len(spans), sharex="col").T
             for panels, (low, high) in zip(columns, spans, strict=True):

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 
-from cfo_ref.plots.figure import figure, legend_below
+from cfo_ref.plots.figure import figure
 from cfo_ref.problems.search import Landscape
 
 Point = tuple[float, float]
+_MARGINS = {"left": 0.06, "right": 0.97, "bottom": 0.12, "top": 0.9, "wspace": 0.08, "hspace": 0.17}
 _MARK: dict[str, Any] = {"linestyle": "none", "clip_on": False}
 
 
@@ -27,14 +28,15 @@ class Panel(NamedTuple):
 
 def draw_ends(path: Path, title: str, panels: Sequence[Panel], labels: Sequence[str]) -> None:
     """Four panels, two by two."""
-    with figure(path, title, height=7.5) as drawing:
+    with figure(path, title, height=7.5, margins=_MARGINS) as drawing:
         grid = drawing.subplots(2, 2, sharex=True, sharey=True)
         for axes, panel in zip(grid.flat, panels, strict=True):
-            drawing.colorbar(_draw_landscape(axes, panel), label="fitness")
+            bar = drawing.colorbar(_draw_landscape(axes, panel), label="fitness", pad=0.03)
+            bar.minorticks_off()
             _mark_ends(axes, panel)
             axes.set(title=panel.title, xlabel=labels[0], ylabel=labels[1])
             axes.label_outer()
-        legend_below(drawing, grid[0, 0])
+        drawing.legend(*grid[0, 0].get_legend_handles_labels(), loc="lower center", ncols=3, frameon=False)
 
 
 def _draw_landscape(axes: Any, panel: Panel) -> Any:

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from necio.errors import printable
 from necio.response import Array
 
+Margins = dict[str, float]  # as `Figure.subplots_adjust` takes them
 _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.spines.top": False,
@@ -31,10 +32,15 @@ _STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def figure(path: Path, title: str, width: float = 10, height: float = 7) -> Iterator[Figure]:
+def figure(
+    path: Path, title: str, width: float = 10, height: float = 7, *, margins: Margins | None = None
+) -> Iterator[Figure]:
+    """The layout is fitted to the labels, unless `margins` fixes it, which halves the time."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        drawing = Figure(figsize=(width, height), layout="constrained")
+        drawing = Figure(figsize=(width, height), layout=None if margins else "constrained")
+        if margins:
+            drawing.subplots_adjust(**margins)
         drawing.suptitle(literal(title, int(9 * width)), fontweight="bold")
         yield drawing
         drawing.savefig(path, dpi=120, metadata={"Software": None}, pil_kwargs={"compress_level": 3})

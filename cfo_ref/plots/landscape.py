@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfo_ref.plots.figure import figure, literal, plottable, tidy_3d
+from cfo_ref.plots.figure import Margins, figure, literal, plottable, tidy_3d
 from necio.response import Array
 
 STAR: dict[str, Any] = {"marker": "*", "color": "crimson", "markersize": 12, "clip_on": False}
@@ -26,7 +26,14 @@ class Goal(NamedTuple):
 
 
 def draw_landscape(
-    path: Path, title: str, grid: Iterable[Any], values: Array, labels: Sequence[str], goal: Goal | None = None
+    path: Path,
+    title: str,
+    grid: Iterable[Any],
+    values: Array,
+    labels: Sequence[str],
+    goal: Goal | None = None,
+    *,
+    margins: Margins | None = None,
 ) -> None:
     """`grid` has the points along each coordinate, and `values` an axis for each. By default they are fitnesses."""
     axes, values = [plottable(points) for points in grid], plottable(values)
@@ -40,7 +47,7 @@ def draw_landscape(
             line.plot(axes[0][best], values[best], **STAR)
         return
 
-    with figure(path, title, height=8) as drawing:
+    with figure(path, title, height=8, margins=margins) as drawing:
         cells = drawing.add_gridspec(2, 2, height_ratios=(3, 2))
         surface = drawing.add_subplot(cells[0, 0], projection="3d", title="(a) perspective")
         surface.set(xlabel=labels[0], ylabel=labels[1])

@@ -11,6 +11,7 @@ import numpy as np
 
 from cfo_ref.cfo.arithmetic import Arithmetic, Array, Real
 from cfo_ref.cfo.settings import Box
+from cfo_ref.problems.one_resistor import Measured
 from cfo_ref.problems.problem import Instance, Options, Resources
 from necio.engines import get_engine
 from necio.errors import EngineError
@@ -23,7 +24,7 @@ from necio.solving import prepare, solve
 FAILED = "-98765"  # Departure: the search scales it like any other fitness.
 # Inference: the paper does not say so, but only with f3 times 100,000 do its runs come out.
 SCALES = {"f1": "1", "f2": "1", "f3": "100000"}
-BATCH = 1000  # designs at a time, to bound memory
+BATCH = 200  # designs at a time, to stay in the cache
 
 
 def figure_of_merit(objective: str, data: NecData, z0: Real) -> Array:
@@ -37,6 +38,10 @@ def figure_of_merit(objective: str, data: NecData, z0: Real) -> Array:
     if objective == "f2":
         return np.asarray(efficiency / (mismatch * abs(data.xin.max(axis=-1))))
     return np.asarray(efficiency / (mismatch * vswr_swing * (data.xin.max(axis=-1) - data.xin.min(axis=-1))))
+
+
+def reads_gain(objective: str) -> bool:
+    return objective == "f1"
 
 
 def load_of(points: Array, real: Arithmetic) -> tuple[Array, Array]:
@@ -72,15 +77,15 @@ class Monopole:
         bare = replace(model, cases=(replace(model.cases[0], loads=()),))
         return Ports(bare, range(SEGMENTS), self.engine, one_at_a_time=True, workers=self.workers)
 
-    def by_ports(self, resistance: Array, segment: Array, real: Arithmetic) -> NecData:
+    @cached_property
+    def measured(self) -> Measured:
+        return Measured.of(self.ports)
+
+    def by_ports(self, resistance: Array, segment: Array, real: Arithmetic, *, gain: bool) -> NecData:
         """Departure: the structure is solved once, and each design follows from its port admittances."""
         loads, index = np.unique(resistance + 1j * segment, return_inverse=True)  # a pair as one number
-        parts = []
-        for first in range(0, len(loads), BATCH):
-            batch = loads[first : first + BATCH]
-            ohms, segments = batch.real, batch.imag.astype(int)
-            loaded = self.ports.load(segments[:, None] - 1, ohms[:, None, None])
-            parts.append((loaded.impedance[..., 0], loaded.efficiency, loaded.max_gain))
+        batches = [loads[first : first + BATCH] for first in range(0, len(loads), BATCH)]
+        parts = [self.measured.load(batch.real, batch.imag.astype(int), gain=gain) for batch in batches]
         impedance, efficiency, max_gain = map(np.concatenate, zip(*parts, strict=True))
         data = get_nec_data(impedance, efficiency, max_gain, real.array)
         return NecData(*(column[index] for column in data))
@@ -100,7 +105,7 @@ class Monopole:
                 solved, data = self._directly(resistance, segment, real)
                 sound = sound[solved]
             else:
-                data = self.by_ports(resistance, segment, real)
+                data = self.by_ports(resistance, segment, real, gain=reads_gain(str(options.objective)))
             fitness[sound] = figure_of_merit(str(options.objective), data, real(str(options.z0)))
         self.tally["failed"] += len(points) - len(sound)
         return fitness

@@ -9,10 +9,12 @@ import pytest
 from cfo_ref.cfo.arithmetic import has_x87
 from cfo_ref.paper import nearby
 from cfo_ref.paper.ensemble import Stability, fly_members, run_ensemble
-from cfo_ref.paper.nearby import Measured, NearbyEngines
+from cfo_ref.paper.nearby import NearbyEngines, nearby_admittances
 from cfo_ref.paper.searches import F2, F3_300, MONOPOLE, SEARCHES, Found
+from cfo_ref.problems.monopole import figure_of_merit, load_of
 from cfo_ref.problems.search import search as run_search
 from cfo_ref.progress import silent
+from necio.monopole import get_nec_data
 
 REAL = MONOPOLE.settings.real
 x86 = pytest.mark.skipif(
@@ -22,11 +24,13 @@ x86 = pytest.mark.skipif(
 
 @pytest.fixture(scope="module")
 def measured(monopole):
-    return Measured.of(monopole.ports)
+    return monopole.measured
 
 
 def test_members_differ_in_the_eighth_digit_and_from_each_other(measured):
-    changes = np.array([measured.nearby(member) / measured.admittances - 1 for member in range(1, 41)])[:, :, 50]
+    changes = np.array([nearby_admittances(measured, member) / measured.admittances - 1 for member in range(1, 41)])[
+        :, :, 50
+    ]
     assert (changes.real.std(), changes.imag.std()) == pytest.approx((2e-8, 2e-8), rel=0.05)
     assert abs(changes.mean()) < 1e-9
     assert len(np.unique(changes)) == 40 * 4 * 26
@@ -35,16 +39,18 @@ def test_members_differ_in_the_eighth_digit_and_from_each_other(measured):
 @pytest.mark.parametrize("search", SEARCHES, ids=str)
 def test_a_nearby_engine_answers_as_the_general_port_method_does(monopole, measured, search, monkeypatch):
     monkeypatch.setattr(nearby, "SPREAD", 1e-2)  # so that a mix-up of two admittances would show
-    changed = copy(monopole)
-    changed.ports = copy(monopole.ports)
-    y = changed.ports.y = monopole.ports.y.copy()
+    ports = copy(monopole.ports)
+    y = ports.y = ports.y.copy()
     n = np.arange(1, 107)
-    y11, y1n, yn1, ynn = measured.nearby(7).swapaxes(1, 2)
+    y11, y1n, yn1, ynn = nearby_admittances(measured, 7).swapaxes(1, 2)
     y[:, 0, 0], y[:, 0, n], y[:, n, 0], y[:, n, n] = y11[:, 0], y1n[:, n], yn1[:, n], ynn[:, n]
 
     points = REAL.array(np.random.default_rng(0).uniform((0, 0.2), (1000, 10.65), (200, 2)))
+    resistance, segment = load_of(points, REAL)
+    loaded = ports.load(segment[:, None] - 1, resistance[:, None, None])
+    data = get_nec_data(loaded.impedance[..., 0], loaded.efficiency, loaded.max_gain, REAL.array)
     fitness = NearbyEngines(measured, [3, 7]).fitness(search, np.ones(200, int), points, REAL)
-    assert list(fitness) == list(changed.fitness(points, REAL, search.options) * REAL(search.factor))
+    assert list(fitness) == list(figure_of_merit(search.objective, data, search.z0) * REAL(search.factor))
 
 
 def test_with_no_change_even_the_chaotic_search_ends_where_the_port_does(monopole, measured, monkeypatch):

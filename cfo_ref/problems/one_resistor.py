@@ -1,0 +1,62 @@
+"""The port method for a single resistor. With the source at port 1 and R at port n, it comes down to
+
+    In = Yn1 / (1 + R Ynn)        Vn = -R In        I1 = Y11 + Y1n Vn        E = F1 + Fn Vn
+
+which is several times as fast as `Ports.load`, and is tested against it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cfo_ref.cfo.arithmetic import Array
+from necio.ports import Ports
+from necio.response import gain_from_fields
+
+
+class Answer(NamedTuple):
+    """By design and frequency."""
+
+    impedance: Array
+    efficiency: Array
+    max_gain: Array
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The bare monopole as an engine solved it."""
+
+    admittances: Array  # by kind (Y11, Y1n, Yn1, Ynn), segment and frequency
+    fields: Array  # by segment, frequency, direction and polarization
+
+    @classmethod
+    def of(cls, ports: Ports) -> Measured:
+        y = ports.y.transpose(1, 2, 0)
+        n = np.arange(len(y))
+        feed = np.zeros_like(n)
+        return cls(np.array([y[feed, feed], y[feed, n], y[n, feed], y[n, n]]), ports.fields.swapaxes(0, 1).copy())
+
+    def load(self, resistance: Array, segment: Array, *, gain: bool, admittances: Array | None = None) -> Answer:
+        """`gain` costs more than all the rest. `admittances`, by kind and design, replace the measured ones."""
+        ohms, port = resistance[:, None], segment - 1
+        y11, y1n, yn1, ynn = self.admittances[:, port] if admittances is None else admittances
+
+        load_current = yn1 / (1 + ohms * ynn)
+        load_volts = -ohms * load_current
+        feed_current = y11 + times(y1n, load_volts)
+        supplied = feed_current.real / 2
+        lost = ohms * (load_current.real**2 + load_current.imag**2) / 2
+
+        max_gain = np.empty((len(port), 0))
+        if gain:
+            fields = self.fields[0] + times(self.fields[port], load_volts[..., None, None])
+            max_gain = gain_from_fields(fields, supplied[..., None]).max(axis=-1)
+        return Answer(1 / feed_current, 100 * (1 - lost / supplied), max_gain)
+
+
+def times(a: Array, b: Array) -> Array:
+    """`a * b` may swap large operands to reuse one's memory, and a fused complex product is not commutative."""
+    return np.asarray(np.multiply(a, b))
