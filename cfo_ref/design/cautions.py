@@ -41,7 +41,8 @@ def before_search(family: Family, objective: Objective) -> Iterator[str]:
 
 def passed_over(history: list[Trial], winner: Trial) -> list[Trial]:
     """The unsound designs that would have beaten the winner, best first."""
-    better = {t.key: t for t in history if t.unsound and t.in_range and t.standing > winner.standing}
+    unsound = [trial for trial in history if trial.unsound and trial.in_range]
+    better = {trial.key: trial for trial in unsound if trial.standing > winner.standing}
     return sorted(better.values(), key=lambda trial: trial.standing, reverse=True)
 
 

@@ -109,15 +109,12 @@ def conclude(trials: Trials, plan: Plan, soundness: Soundness) -> Optimization:
     winner = _winner(trials, soundness.sound(candidates) if plan.must_be_sound else iter(candidates))
     none_sound = winner is None
     winner = winner or soundness.nearest(candidates)
-    faults = soundness.faults | {winner.key: ""}
+    faults = soundness.faults | {winner.key: ""}  # the history must end on the winner, sound or not
     history = [replace(trial, unsound=faults.get(trial.key, "")) for trial in trials.history.values()]
     passed_over = cautions.passed_over(history, winner)
 
     best = _solve_directly(trials, winner.values)
-    before = None
-    if not any(trial.failure for trial in history if trial.values == family.start):
-        with suppress(DeckError, EngineError):
-            before = _solve_directly(trials, family.start)
+    before = _solve_start(trials)
     requirements = [
         Checked(each.text, each.value(best.measured, best.symbols), each.met(best.measured, best.symbols))
         for each in objective.requirements
@@ -161,10 +158,10 @@ def _winner(trials: Trials, candidates: Iterator[Trial]) -> Trial | None:
         return first
     meeting = takewhile(lambda trial: not trial.shortfall, chain([first], candidates))
     for place, trial in enumerate(meeting, 1):
-        is_due = place.bit_count() == 1  # a search crowds against a limit, so look back in ever longer strides
-        if is_due and not trials.objective.shortfall(
-            _measure_directly(trials, trial.values), trials.symbols(trial.values)
-        ):
+        if place.bit_count() > 1:  # a search crowds against a limit, so try only the 1st, 2nd, 4th, 8th and so on
+            continue
+        measured = _measure_directly(trials, trial.values)
+        if not trials.objective.shortfall(measured, trials.symbols(trial.values)):
             return trial
     return first
 
@@ -174,6 +171,16 @@ def _average_gain_tests(trials: Trials, winner: Trial) -> tuple[Solution, ...]:
         return trials.solver.response(average_gain_model(trials.family.model(winner.values))).solutions
     except EngineError:
         return ()
+
+
+def _solve_start(trials: Trials) -> Design | None:
+    start = trials.family.start
+    if any(trial.failure for trial in trials.history.values() if trial.values == start):
+        return None
+    try:
+        return _solve_directly(trials, start)
+    except (DeckError, EngineError):
+        return None
 
 
 def _measure_directly(trials: Trials, values: Values) -> Measured:

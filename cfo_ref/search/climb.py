@@ -19,6 +19,8 @@ SETTLED = 0.05  # below this, a climb is near where it will end
 NARROWEST = 5e-4
 GROWTH = 1.5
 SHRINKAGE = 0.6
+GOOD, POOR = 0.5, 0.1  # shares of a promised gain: above one the box may grow, and below the other is a miss
+NEAR_EDGE = 0.7  # of the way to it: a shorter step was not held back by the box
 MISSES = 2  # in a row, before it shrinks
 STRETCH = 0.75  # its sides go as this power of the model's lengths
 
@@ -31,6 +33,7 @@ WIDEST_MARGIN = 0.02
 
 # Giving up.
 WINDOW = 6  # steps over which the pace is taken, times the root of the number of variables
+FEWEST_STEPS = 3
 PATIENCE = 3  # windows
 
 
@@ -100,9 +103,9 @@ class Climb:
         gain = archive.merit(tried) - archive.merit(self.centre)
         if not step.promise:
             self._misses = MISSES
-        elif gain > 0.1 * step.promise:
+        elif gain > POOR * step.promise:
             self._misses = 0
-            if gain > 0.5 * step.promise and step.reach > 0.7:
+            if gain > GOOD * step.promise and step.reach > NEAR_EDGE:
                 self.radius = min(self.radius * GROWTH, WIDEST)
         else:
             self._misses += 1
@@ -117,7 +120,7 @@ class Climb:
             archive.stiffen()
             choices.append(archive.best)  # which may now be another, and must not be left unpolished
         best = max(choices, key=archive.merit)
-        if best < self._seen and best not in self._nearby:
+        if best < self._seen and best not in self._nearby:  # a leap, so seek its neighbours in the whole archive
             self._nearby, self._seen = np.empty(0, int), 0
         self.path.append(best)
 
@@ -129,7 +132,8 @@ class Climb:
         behind = archive.merit(archive.best) - archive.merit(self.centre)
         if not behind:
             return False
-        if len(self.path) > 3 and abs(archive.points[self.centre] - archive.points[archive.best]).max() < SETTLED:
+        apart = abs(archive.points[self.centre] - archive.points[archive.best]).max()
+        if len(self.path) > FEWEST_STEPS and apart < SETTLED:
             return True
         if len(self.path) <= window:
             return False

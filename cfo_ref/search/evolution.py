@@ -26,11 +26,12 @@ def evolve(
     `merit` takes an array by search, point and variable. A shape is a covariance whose variances average 1.
     """
     searches, dimensions = low.shape
-    each, identity = np.arange(searches), np.eye(dimensions)
+    each = np.arange(searches)
+    identity = np.eye(dimensions)
     parents = POPULATION // 4
     weights = np.log(parents + 0.5) - np.log(np.arange(1, parents + 1))
     weights /= weights.sum()
-    learning = min(0.7, POPULATION / (8 * dimensions))
+    learning = min(0.7, POPULATION / (8 * dimensions))  # a generation says little about a large covariance
 
     mean = np.zeros((searches, 1, dimensions))
     covariance = SPREAD**2 * (MEMORY * shapes + (1 - MEMORY) * identity)
@@ -41,7 +42,8 @@ def evolve(
         points = np.minimum(np.maximum(mean + steps, low[:, None]), high[:, None])
         merits = merit(points)
         order = np.argsort(-merits, kind="stable")[:, :parents]
-        elite, top = points[each[:, None], order], merits[each, order[:, 0]]
+        elite = points[each[:, None], order]
+        top = merits[each, order[:, 0]]
 
         improved = top > best_merits
         best[improved], best_merits[improved] = elite[improved, 0], top[improved]

@@ -42,7 +42,8 @@ class Kriging:
         covariance = bumps + known @ known.T + 1
         # Far points have a large variance, which the noise must outweigh in the last digits.
         covariance[np.diag_indices(len(known))] += math.exp(self.log_noise) + 1e-12 * covariance.max()
-        self._whitening = dtrtri(dpotrf(covariance, lower=True)[0], lower=True)[0]
+        cholesky, _ = dpotrf(covariance, lower=True)
+        self._whitening, _ = dtrtri(cholesky, lower=True)
         inverse = self._whitening.T @ self._whitening
 
         deviations = responses - responses[0]
