@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ class Loaded:
     power: Array  # ... and source
     efficiency: Array
     gain: Array  # ... and direction
-    fields: Array  # ... direction and polarization
+    fields: Array = field(default_factory=lambda: np.empty(0))  # ... direction and polarization
 
     @property
     def max_gain(self) -> Array:

@@ -64,8 +64,11 @@ class Card:
     integer_fields: ClassVar[int] = 4
     layout: ClassVar[Layout] = Layout(4, 0, 0, 0, {}, {})
 
-    def __new__(cls, name: str = "", *_: Any, **__: Any) -> Any:
-        return object.__new__(CARD_TYPES.get(name, cls))
+    def __new__(cls, name: str = "", *rest: Any, **named: Any) -> Any:
+        card_type = CARD_TYPES.get(name, Card) if name else cls
+        if issubclass(card_type, cls):
+            return object.__new__(card_type)
+        return card_type(name, *rest, **named)  # as when `dataclasses.replace` renames a card
 
     def __init_subclass__(cls, name: str = "", needs: str = "", extension: str = "", read: bool = True) -> None:
         """Turn the annotations into fields.

@@ -11,7 +11,7 @@ import numpy as np
 from necio.model.structure import JOIN_TOLERANCE, Structure
 from necio.response import Array
 
-NEAR_MISS = 0.01  # of a segment's length: a smaller gap looks like a join
+NEAR_MISS = 0.03  # of a segment's length: a smaller gap looks like a join
 BLOCK = 200  # segments whose neighbours are sought at once
 MOST_PAIRS = 1_000_000  # only wires heaped on one spot have more, and these suffice to say so
 
@@ -42,6 +42,16 @@ class Contacts:
         free[self._pairs[pair, 1], second_end] = False
         return free
 
+    @cached_property
+    def _wire_ends(self) -> Array:
+        """By segment and end: whether the wire that its card describes ends there."""
+        lines = self.structure.lines[self._pairs]
+        pair, first_end, second_end = (self._meet & (lines[:, 0] != lines[:, 1])[:, None, None]).nonzero()
+        ends = self.free_ends.copy()
+        ends[self._pairs[pair, 0], first_end] = True
+        ends[self._pairs[pair, 1], second_end] = True
+        return ends
+
     @property
     def overlaps(self) -> Array:
         """One's centre lies inside the other."""
@@ -49,12 +59,12 @@ class Contacts:
 
     @property
     def near_misses(self) -> Array:
-        """A free end nearly meets the other's end."""
+        """A wire's end nearly meets the other's end."""
         return np.asarray(self._pairs[self._is_loose & self._ends_are_near])
 
     @property
     def ends_in_mid_segment(self) -> Array:
-        """A free end rests on the other, away from its ends."""
+        """A wire's end rests on the other, away from its ends."""
         return np.asarray(self._pairs[self._is_loose & ~self._ends_are_near])
 
     @property
@@ -84,13 +94,13 @@ class Contacts:
 
     @cached_property
     def _is_loose(self) -> Array:
-        """Unjoined, with a free end of one within reach of the other."""
+        """Unjoined, with a wire's end on one within reach of the other."""
         reach = _reach(self.structure, self._pairs)
         loose = np.zeros(len(self._pairs), bool)
         for own, other in (self._pairs.T, self._pairs.T[::-1]):
             for end in (0, 1):
                 distance = _distance_to(self.structure.ends[own, end], self.structure.ends[other])
-                loose |= self.free_ends[own, end] & (distance < reach)
+                loose |= self._wire_ends[own, end] & (distance < reach)
         return np.asarray(loose & self._is_unjoined)
 
     @property

@@ -25,6 +25,7 @@ from necio.cards import (
     SourceKind,
     Wire,
 )
+from necio.doubts import Gravity
 from necio.model.faults import CardError, Warn
 from necio.model.parts import LIGHT_SPEED, Case
 from necio.model.structure import NOT_DRAWN, Structure
@@ -32,6 +33,7 @@ from necio.model.structure import NOT_DRAWN, Structure
 STAND_IN_TAG = 9901  # of the first current source's wire, and its height in metres
 SPECK = 0.05  # wavelengths: a lone wire this short takes next to no current
 DEFAULT_TRAP_Q = 100
+TRAP_BAND = 1.4  # the ratio of frequencies past which a trap's fixed resistance will not do
 _CardT = TypeVar("_CardT", bound=Card)
 
 
@@ -74,8 +76,9 @@ def to_nec2(cases: list[Case], structure: Structure, warn: Warn) -> tuple[list[C
     wires = [_stand_in_wire(first_tag + index, STAND_IN_TAG + index, mhz) for index in range(most)]
 
     def plain(case: Case) -> Case:
+        _check_trap_frequencies(case, mhz, warn)
         loads = tuple(new for load in case.loads for new in _plain_loads(load, mhz, structure, warn))
-        case = _without_mininec_ground(replace(case, loads=loads))
+        case = _without_mininec_ground(replace(case, loads=loads), warn)
         case = _with_exported_feeds(case, structure, mhz)
         return _without_current_sources(case, first_tag)
 
@@ -104,6 +107,15 @@ def _trap(trap: Load, first_mhz: float, warn: Warn) -> Load:
     )
 
 
+def _check_trap_frequencies(case: Case, first_mhz: float, warn: Warn) -> None:
+    for load in case.loads:
+        if load.kind is LoadKind.TRAP and not load.trap_mhz:
+            frequencies = case.frequencies
+            if max(max(frequencies) / first_mhz, first_mhz / min(frequencies)) > TRAP_BAND:
+                cause = f"as in 4nec2, its Q holds at {first_mhz:g} MHz, so its loss is off in other bands"
+                warn(load, f"{cause}: give the trap's own MHz as an eighth field", Gravity.WRONG)
+
+
 def _insulation(load: Load, structure: Structure, warn: Warn) -> Iterator[Load]:
     """An inductance per metre, for each run of neighbouring segments of one radius."""
     permittivity, outer = load.permittivity, load.outer_radius
@@ -124,15 +136,25 @@ def _insulation(load: Load, structure: Structure, warn: Warn) -> Iterator[Load]:
         )
 
 
-def _without_mininec_ground(case: Case) -> Case:
+def _without_mininec_ground(case: Case, warn: Warn) -> Case:
     """GN 3: perfect ground for the currents, real ground for the pattern, as a cliff at distance zero."""
     ground = case.ground
     if ground is None or ground.kind is not GroundKind.MININEC:
         return case
+    cliff = SecondMedium.new(permittivity=ground.permittivity, conductivity=ground.conductivity, line=ground.line)
+    second = case.second_medium or ground.second_medium
+    if ground.radials or (second and second.reals != cliff.reals):
+        warn(
+            ground,
+            "GN 3 has no room for a radial screen or a second medium, which was left out: use GN 0",
+            Gravity.WRONG,
+        )
     others = [card for card in case.environment if not isinstance(card, Ground | SecondMedium)]
     perfect = Ground.new(kind=GroundKind.PERFECT, line=ground.line)
-    cliff = SecondMedium.new(permittivity=ground.permittivity, conductivity=ground.conductivity, line=ground.line)
-    patterns = tuple(card.but(mode=card.mode or PatternMode.ROUND_CLIFF) for card in case.patterns)
+    patterns = tuple(
+        card if card.mode is PatternMode.STRAIGHT_CLIFF else card.but(mode=PatternMode.ROUND_CLIFF)
+        for card in case.patterns
+    )
     return replace(case, environment=(*others, perfect, cliff), patterns=patterns)
 
 

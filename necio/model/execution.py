@@ -78,7 +78,14 @@ def _with_afterthoughts_first(cards: list[Card], warn: Warn) -> list[Card]:
     for card in late:
         cause = f"it stands after the last {running[-1].name} card, where NEC-2 would ignore it"
         warn(card, f"{cause}; it was applied from the start, as xnec2c does")
-    return [*opening, *late, *running, *(card for card in closing if _subject(card) not in open_subjects)]
+    rest = [card for card in closing if _subject(card) not in open_subjects]
+    for card in rest:
+        if _subject(card) in _MAY_COME_LATE:
+            warn(
+                card,
+                f"no RP or XQ follows it, so it got a case of its own, without the earlier {card.name}",
+            )
+    return [*opening, *late, *running, *rest]
 
 
 def _subject(card: Card) -> str:

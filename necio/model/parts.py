@@ -15,6 +15,7 @@ from necio.cards import (
     FarField,
     Ground,
     GroundKind,
+    InteractionRange,
     Kernel,
     Load,
     LoadKind,
@@ -28,7 +29,7 @@ from necio.cards import (
     Sweep,
     TransmissionLine,
 )
-from necio.doubts import Doubt
+from necio.doubts import Doubt, worded
 from necio.model.structure import Structure
 
 LIGHT_SPEED = 299.8  # metres per microsecond, as NEC-2 has it
@@ -117,6 +118,7 @@ class Case:
 
 
 _BLANK_CASE = Case(NO_SWEEP, ())
+_NECS_DEFAULTS = (Kernel.new(switch=-1), InteractionRange.new(wavelengths=1), Ground.new(kind=GroundKind.FREE_SPACE))
 _NO_LOADS = Load.new(kind=LoadKind.CANCEL)
 _NO_NETWORKS = Network.new(near=CANCEL_NETWORKS)
 _NO_CURRENTS = PrintCurrents.new(printing=Printing.NOTHING)
@@ -131,6 +133,11 @@ class Model:
     name: str = "<deck>"
     reader_warnings: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()  # those met in preparing it; `warnings.doubts_about` finds more
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of reading and preparing it. `solving.warnings_about` has them all."""
+        return (*self.reader_warnings, *worded(self.name, self.doubts))
 
     @property
     def end_of_geometry(self) -> EndOfGeometry:
@@ -174,6 +181,8 @@ def _with_all_sources_on_networks(case: Case, structure: Structure) -> Case:
 def _changes(case: Case, last: Case) -> Iterator[Card]:
     """Each group of cards only when it changes, so that the engine keeps its matrix where it can."""
     if case.environment != last.environment:
+        dropped = {card.name for card in last.environment} - {card.name for card in case.environment}
+        yield from (card for card in _NECS_DEFAULTS if card.name in dropped)
         yield from case.environment
     if case.loads != last.loads:
         yield from case.loads or [_NO_LOADS]

@@ -16,7 +16,7 @@ from necio.model.dialect import resolve_percents, to_nec2
 from necio.model.execution import read_cases
 from necio.model.faults import CardError, Warn
 from necio.model.parts import Case, Model, single_frequency
-from necio.model.symmetry import with_true_symmetry
+from necio.model.symmetry import warn_of_lost_copies, with_true_symmetry
 
 _SAYS_NEC5 = re.compile(r"NEC-? ?5 ?(?:format|deck|input|syntax|engine)|(?:for|in) NEC-? ?5\b", re.IGNORECASE)
 
@@ -68,6 +68,7 @@ def _model(cards: list[Card], deck: Deck) -> Model:
 
     cases, stand_ins = to_nec2(cases, structure, warn)
     if stand_ins:
+        warn_of_lost_copies(cases, structure, warn)
         structure, geometry = build_structure([*shapes, *stand_ins])
     if end.contact and structure.symmetry.sections > 1:
         structure = replace(structure, symmetry=structure.symmetry.over_ground())

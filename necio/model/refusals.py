@@ -58,6 +58,8 @@ def check_ground_clearance(structure: Structure, end: EndOfGeometry) -> None:
         segment = buried.argmax()
         cause = f"the wire goes below ground, to z = {lowest[segment]:g} m; NEC-2 cannot model buried wires"
         raise CardError(structure.origin[segment], cause)
+    if (structure.patches[:, :, 2].mean(axis=1) < -1e-9).any():
+        raise CardError(end, "a patch lies below the ground, where NEC-2 cannot model it")
     flat = highest <= slack
     sunk = flat & (highest < structure.radius)
     if sunk.any():

@@ -31,6 +31,14 @@ def with_true_symmetry(model: Model, warn: Warn) -> Model:
     return without_symmetry(model) if misleads else model
 
 
+def warn_of_lost_copies(cases: Iterable[Case], structure: Structure, warn: Warn) -> None:
+    """For a structure whose symmetry the wire of a current source is about to end."""
+    cause = "with EX 6 this load is not repeated on the images of GX or GR, as in 4nec2; with EX 0 it would be"
+    for case in cases:
+        for copy in _copies(case.loads, structure):
+            warn(copy, cause)
+
+
 def without_symmetry(model: Model) -> Model:
     """The same antenna, solved whole, with each load's copies written out."""
     *shapes, end = model.geometry

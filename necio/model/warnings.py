@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from necio.cards import Excitation, GroundContact, GroundKind, Network, SourceKind
+from necio.cards import Excitation, Ground, GroundContact, GroundKind, Network, SourceKind
 from necio.doubts import Doubt, Gravity
 from necio.model.contacts import NEAR_MISS, Contacts, lines_of
 from necio.model.parts import LIGHT_SPEED, Case, Model
@@ -17,6 +17,8 @@ RADIUS_STEP = 1.05  # between two wires
 TAPER_STEP = 1.005  # along one wire, where the steps add up
 LEAST_HEIGHT = 0.2  # wavelengths. Lower, only Sommerfeld ground knows what the earth does to a horizontal wire.
 LOW_RUN = 0.05  # wavelengths of low horizontal wire that begin to matter
+LOW_SHARE = 0.2  # or this share of a small antenna's wire
+DENSE_SCREEN = 60  # radials
 
 
 def doubts_about(model: Model) -> list[Doubt]:
@@ -103,7 +105,7 @@ def _of_feeds(case: Case, model: Model, contacts: Contacts) -> Iterator[Doubt]:
     for source in map(case.feed_of, case.segment_sources):
         segment = structure.segment(source.place)
         networks = case.networks_at(segment, structure)
-        if not networks or source not in case.sources:
+        if all(isinstance(card, Network) and card.is_gyrator for card in networks):
             yield from _of_loose_feed(source, segment, model, contacts)
         if source in case.sources and any(isinstance(card, Network) and card.is_gyrator for card in networks):
             cause = "an NT card turns this source into a current, so its impedance and VSWR are not the antenna's"
@@ -138,13 +140,21 @@ def _of_ground_contact(case: Case, model: Model) -> Iterator[Doubt]:
             yield from _of_wires(structure, touching, cause, Gravity.WRONG)
         elif end.contact and not any(other.has_ground for other in model.cases):
             yield Doubt.about(end, "it declares a ground, but no GN card describes one", Gravity.READING)
+        elif end.contact and not any(isinstance(card, Ground) for card in case.environment):
+            yield Doubt.about(
+                end, "it declares a ground, but a case runs in free space, before the GN card", Gravity.READING
+            )
     elif len(lying):
         cause = "the wire is nearer to the ground than a thousandth of its segments' length: check it with shorter ones"
         yield from _of_wires(structure, lying, cause, Gravity.GUIDELINE)
-    elif end.contact is GroundContact.NO_GROUND:
+    elif end.contact is not GroundContact.JOINED:
+        fed = [structure.segment(case.feed_of(source).place) for source in case.segment_sources]  # warned of as feeds
         cause = "the wire touches the ground but is not joined to it: that takes GE 1"
+        yield from _of_wires(structure, np.setdiff1d(touching, fed), cause, Gravity.WRONG)
+    elif ground.is_real and 0 < ground.radials < DENSE_SCREEN:
+        cause = "on a screen NEC-2 gives the impedance of perfect ground, without the loss of so few radials"
         yield from _of_wires(structure, touching, cause, Gravity.WRONG)
-    elif end.contact is GroundContact.JOINED and ground.is_real and not ground.radials:
+    elif ground.is_real and not ground.radials:
         cause = (
             "the wire is joined to real ground, which NEC-2 cannot model: the impedance changes with the segments' "
             "length and never converges. Use raised radials, or GN 3 and a resistor for the ground's loss"
@@ -163,7 +173,7 @@ def _of_low_wires(case: Case, structure: Structure) -> Iterator[Doubt]:
     wavelength = LIGHT_SPEED / mhz
     run = np.linalg.norm(np.diff(structure.ends[:, :, :2], axis=1)[:, 0], axis=1)
     low = (structure.centre[:, 2] < LEAST_HEIGHT * wavelength) & (run > structure.length / 2)
-    if run[low].sum() > LOW_RUN * wavelength:
+    if run[low].sum() > min(LOW_RUN * wavelength, LOW_SHARE * structure.length.sum()):
         cause = (
             f"at {mhz:g} MHz the wire runs lower than {LEAST_HEIGHT:g} wavelength, too low for {ground_model}: "
             "impedance and gain can be far off. Use GN 2"
@@ -179,7 +189,7 @@ def _of_pattern_modes(case: Case) -> Iterator[Doubt]:
     has_screen = case.ground.kind is GroundKind.REFLECTION and case.ground.radials
     if has_screen and not any(card.mode.has_screen for card in case.patterns):
         yield Doubt.about(first, "the pattern leaves out the radial screen: RP 4 takes it in", Gravity.READING)
-    if case.second_medium and not any(card.mode.has_cliff for card in case.patterns):
-        yield Doubt.about(
-            first, "the pattern leaves out the GD card's ground: RP 2 or RP 3 takes it in", Gravity.READING
-        )
+    second = case.second_medium or case.ground.second_medium
+    differs = second and second.conductivity and second.conductivity != case.ground.conductivity
+    if differs and not any(card.mode.has_cliff for card in case.patterns):
+        yield Doubt.about(first, "the pattern leaves out the second medium: RP 2 or RP 3 takes it in", Gravity.READING)

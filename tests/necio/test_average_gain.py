@@ -90,3 +90,9 @@ def test_it_changes_no_result_and_can_be_switched_off(engine, monkeypatch):
         assert tested.average_gain == pytest.approx([1] * 4, abs=0.01)
         assert tested.impedance == pytest.approx(untested.impedance, rel=1e-12)
         assert tested.max_gain == pytest.approx(untested.max_gain, rel=1e-12)
+
+
+def test_each_case_is_tested_in_its_own_surroundings_and_not_a_later_ones(engine):
+    alone = necio.solve(deck(), engine=engine).average_gain
+    followed = necio.solve(deck(control="XQ\nGN 0 0 0 0 13 .005\nEK\nKH 0 0 0 0 .1"), engine=engine).average_gain
+    assert followed[:2] == pytest.approx(alone, rel=1e-9)

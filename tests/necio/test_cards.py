@@ -51,3 +51,9 @@ def test_named_fields_land_where_nec_reads_them():
     assert str(Sweep.new(count=3, first_mhz=7, step=0.1)) == "FR 0 3 0 0 7 0.1"
     assert str(Load.new(kind=LoadKind.PARALLEL, tag=2, first=5, capacitance=1e-12)) == "LD 1 2 5 0 0 0 1e-12"
     assert Card.of("LD", 5, 0, 0, 0, 5.8e7).kind is LoadKind.CONDUCTIVITY
+
+
+def test_a_card_can_be_renamed():
+    sweep = Sweep.new(count=1, line=4)
+    assert dataclasses.replace(sweep, name="XQ") == Card.of("XQ", 0, 1)
+    assert dataclasses.replace(sweep, name="EN").line == 4

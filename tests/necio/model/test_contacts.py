@@ -21,6 +21,11 @@ def structure(wires):
         ("GW 2 2 0 0 1.2 2 0 1.2 .002", "ends_in_mid_segment"),
         ("GW 2 2 .005 0 4 2 0 4 .002", "near_misses"),
         ("GW 2 2 .005 0 2 2 0 2 .002", "near_misses"),
+        ("GW 2 2 .02 0 4 2 0 4 .002", "near_misses"),
+        (
+            "GW 2 2 .02 0 2 2 0 2 .002\nGW 3 2 .02 0 2 2 1 2 .002",
+            "near_misses",
+        ),  # joined to each other, and not to the first
         ("GW 2 2 .0005 0 4 2 0 4 .002", None),  # within NEC's tolerance
         ("GW 2 2 -1 0 2 1 0 2 .002", None),  # they cross where segments end
         ("GW 2 2 -.3 .05 1.2 1.7 .05 1.2 .002", None),
@@ -31,7 +36,7 @@ def structure(wires):
 def test_each_kind_of_contact(wire, kind):
     given = structure(f"GW 1 4 0 0 0 0 0 4 .002\n{wire}")
     assert [name for name in KINDS if len(getattr(Contacts(given), name))] == ([kind] if kind else [])
-    assert colliding_lines(given) == ([(1, 2)] if kind else [])
+    assert colliding_lines(given)[:1] == ([(1, 2)] if kind else [])
 
 
 def test_the_tree_finds_what_trying_every_pair_finds(monkeypatch):

@@ -63,6 +63,7 @@ FAULTS = [
     ("XQ", "RP 0 9999 9999 1000 0 0 1 1", "pattern points"),
     (WIRE + "\nGE 0", "GW 1 11 0 0 1 0 0 2 .001\nGE 0\nGN 1\nRP 3 1 1 0 0 0", "asks for a cliff"),
     (WIRE + "\nGE 0", "GW 1 11 0 0 .002 40 0 .002 .001\nGE 1\nGN 1", "write GE -1"),
+    (WIRE + "\nGE 0", "GW 1 11 0 0 1 0 0 2 .001\nSP 0 0 1 0 -1 90 0 .1\nGE 0\nGN 1", "a patch lies below"),
     (CLEAN, "CM nothing", "no NEC cards"),
 ]
 
