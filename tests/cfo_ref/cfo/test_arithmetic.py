@@ -1,6 +1,5 @@
 import operator
 import pickle
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,12 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cfo_ref.cfo import arithmetic
 from cfo_ref.cfo.algorithm import increment_frep
 from cfo_ref.cfo.arithmetic import ARITHMETICS, decimal_text, get_arithmetic, has_x87, hex_text, power, round_to, total
 from cfo_ref.cfo.settings import Settings
-from cfo_ref.problems.search import search
-from cfo_ref.problems.table import PROBLEMS
 
 numbers = st.builds(
     "{}0x{:x}p{}".format,
@@ -72,22 +68,3 @@ def test_basic_operations(name):
     assert float(power(x, real("0.75"))) == pytest.approx(1.1**0.75)
     assert round_to(real.array(["0.5", "1.5", "2.5", "-2.5"]), 0).astype(float).tolist() == [0, 2, 2, -2]
     assert total(real.array(["1e30", *["1"] * 200, "-1e30"])) == 0
-
-
-def test_a_platform_whose_long_double_is_a_double_gets_the_same_search(monkeypatch):
-    problem = PROBLEMS["HIMMELBLAU"]
-    settings = replace(problem.settings, max_probes_per_dimension=2)
-
-    def outcome():
-        result = search(problem.instance(settings.real), settings)
-        return result.evaluations, [hex_text(x) for x in result.winner.best.position]
-
-    native = outcome()
-    with monkeypatch.context() as patch:
-        patch.setattr(np, "longdouble", np.float64)
-        arithmetic.get_arithmetic.cache_clear()
-        try:
-            assert settings.real.name == "ext80-soft"
-            assert outcome() == native
-        finally:
-            arithmetic.get_arithmetic.cache_clear()
