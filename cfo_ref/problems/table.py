@@ -111,6 +111,14 @@ _ALL = (
 )
 PROBLEMS = {problem.name.upper(): problem for problem in _ALL}
 
+# These take sine, cosine, exp, log or a fractional power from a library, and libraries differ in the last bit.
+# For each: does its search end on another point with MPFR's functions than with glibc's? None is not measured.
+ENDS_ELSEWHERE_WITH_MPFR: dict[str, bool | None] = {
+    **dict.fromkeys(("ParrottF4", "GRIEWANK", "F10", "F12", "F17", "F19", "F20"), True),
+    **dict.fromkeys(("SCHWEFEL_226", "F8", "F9", "F11", "F13"), False),
+    **dict.fromkeys(("PBM_1", "PBM_2", "PBM_3", "PBM_4", "PBM_5"), None),
+}
+
 
 def find_problem(name: str) -> Problem:
     if name.upper() in PROBLEMS:
