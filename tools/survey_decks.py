@@ -4,8 +4,8 @@
 
 Listings found there are read instead. A `.inp` file is taken as 4nec2's expansion of the decks whose names
 start like its own, and is held against ours. The table of expected values has the columns path (relative to
-itself), mhz, r_ohms and x_ohms, for the first source at the first frequency. Exits 1 on a traceback
-or a mismatch.
+itself), mhz, r_ohms and x_ohms, as NEC prints them for the first source at the first frequency.
+Exits 1 on a traceback or a mismatch.
 """
 
 import argparse
@@ -62,7 +62,10 @@ def survey_deck(path: Path, arguments: argparse.Namespace, expected: complex | N
     deck = necio.read_deck(path)
     response = necio.solve(deck, engine=arguments.engine)
     outcome, details = "deck solved", summary(response)
+    models = prepare(deck)
     if expected is not None:
+        if models[0].cases[0].current_feeds:  # an engine prints its stand-in's impedance, the inverse of the feed's
+            expected = 1 / expected
         apart = abs(response.impedance[0] - expected) / abs(expected)
         outcome = "deck solved as expected" if apart <= TOLERANCE else "MISMATCH"
         details += f", off by {apart:.3%}"
@@ -70,7 +73,7 @@ def survey_deck(path: Path, arguments: argparse.Namespace, expected: complex | N
     counted = [f"warning: {kind_of(cause)[:90]}" for cause in causes] or ["no warning"]
     counted.append(f"engine: {response.engine} {response.engine_reason}")
     if arguments.both_engines:
-        check = against_other_engine(prepare(deck), get_engine(response.engine))
+        check = against_other_engine(models, get_engine(response.engine))
         details += f"; {check}"
         if check.impedance_percent > ENGINES_PERCENT:
             counted.append(f"engines differ by over {ENGINES_PERCENT}%")
