@@ -104,12 +104,15 @@ def test_several_sources_frequencies_and_patterns(listing):
 def test_a_later_structures_comments_are_not_results(comment, listing, nec2c):
     twice = DECK.replace("EN\n", f"NX\nCM {comment}\n") + DECK
     response = parse_listing(run(nec2c, twice))
-    assert (facts(response), response.warnings) == (facts(parse_listing(listing)) * 2, ())
+    assert (facts(response), response.warnings) == (facts(parse_listing(listing)) * 2, parse_listing(listing).warnings)
 
 
 def test_the_opening_comments_are_not_results(listing, nec2c):
     response = parse_listing(run(nec2c, "CM as DATA CARD No 1 says, a PLANE WAVE\n" + DECK))
-    assert (facts(response), response.warnings) == (facts(parse_listing(listing)), ())
+    assert facts(response) == facts(parse_listing(listing))
+    (warning,) = response.warnings  # one of the deck's two sources is on its line
+    assert "gets the efficiency wrong" in warning
+    assert abs(response.efficiency - 100).min() > 1  # though nothing has any loss
 
 
 def as_nec2pp(text):
