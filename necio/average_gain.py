@@ -44,8 +44,13 @@ def sampled_frequencies(case: Case) -> list[float]:
 
 def average_gain_model(model: Model) -> Model:
     """The test as a model, with a case for each sampled frequency. Give its solutions to `average_gain`."""
-    cases = [sphere_case(model, case, mhz) for case in model.cases for mhz in sampled_frequencies(case)]
-    return replace(model, cases=tuple(cases))
+    return replace(model, cases=tuple(test for case in model.cases for test in tests_of(model, case).values()))
+
+
+def tests_of(model: Model, case: Case) -> dict[float, Case]:
+    """By sampled frequency. Only a case that is fed on a segment can be tested."""
+    frequencies = sampled_frequencies(case) if case.segment_sources else []
+    return {mhz: sphere_case(model, case, mhz) for mhz in frequencies}
 
 
 def sphere_case(model: Model, case: Case, mhz: float) -> Case:

@@ -117,10 +117,10 @@ def _jobs(models: Sequence[Model], with_tests: bool) -> Iterator[_Job]:
     for model in models:
         numbered = list(enumerate(model.cases, first_case))
         tests = {
-            (number, mhz): (number, testing.sphere_case(model, case, mhz))
+            (number, mhz): (number, test)
             for number, case in numbered
-            if with_tests and case.segment_sources
-            for mhz in testing.sampled_frequencies(case)
+            if with_tests
+            for mhz, test in testing.tests_of(model, case).items()
         }
         if time_limit(model, None) < COSTLY_SECONDS:
             yield _Job(model, first_case, list(tests.values()))

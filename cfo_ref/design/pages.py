@@ -161,13 +161,13 @@ def _add_performance(page: Page, folder: Path, name: str, designs: Mapping[str, 
         "direction, and the ratios are for its strongest."
     )
 
+    pattern.draw_cuts(folder / "pattern.png", name, responses)
     antenna.draw_performance(folder / "performance.png", name, responses, z0)
+    smith.draw_smith(folder / "smith.png", name, responses, z0)
+    page.figure(folder / "pattern.png", f'Cuts through the greatest gain of "{list(designs)[-1]}".')
     if any(low < high for low, high in spans) or len(spans) > 1:  # at one frequency, the table says it all
         page.figure(folder / "performance.png", "Across frequency.")
-    pattern.draw_cuts(folder / "pattern.png", name, responses)
-    page.figure(folder / "pattern.png", f'Cuts through the greatest gain of "{list(designs)[-1]}".')
-    smith.draw_smith(folder / "smith.png", name, responses, z0)
-    page.figure(folder / "smith.png", "The first source's impedance.")
+        page.figure(folder / "smith.png", "The first source's impedance.")
 
 
 def _add_convergence(page: Page, folder: Path, name: str, searches: Sequence[Optimization]) -> None:
@@ -189,7 +189,10 @@ def _symbols(family: Family, designs: Mapping[str, Design]) -> Table:
         if key in limits or any(of_design[key] != family.symbols[key] for of_design in values):
             numbers = (f"{of_design[key]:.7g}" for of_design in values)
             rows.append([symbol.name, *numbers, limits.get(key, "follows"), description(symbol)])
-    return Table(["symbol", *designs, "range", "comment"], rows)
+    headings = ["symbol", *designs, "range"]
+    if any(comment for *_, comment in rows):
+        return Table([*headings, "comment"], rows)
+    return Table(headings, [row[:-1] for row in rows])
 
 
 def _all_around(design: Design) -> Response:

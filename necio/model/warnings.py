@@ -1,4 +1,4 @@
-"""What NEC-2 will solve, but not well, on any engine. `docs/decks.md` gives the evidence for each limit."""
+"""What NEC-2 will solve, but not well, on any engine. `docs/trust.md` gives the evidence for each limit."""
 
 from __future__ import annotations
 

@@ -37,4 +37,15 @@ def contacts() -> None:
     print(f"the warnings for 10,000 wires take {seconds(10_000) / seconds(1000):.1f} times as long as for 1,000")
 
 
-PARTS = (average_gain, contacts)
+def engines() -> None:
+    """On either side of the size at which `auto` changes engine."""
+    for wires in (3, 6, 10, 15):
+        cards = [f"GW {n + 1} 100 {n} 0 0 {n} 0 10 .001" for n in range(wires)]
+        deck = Path("wires.nec").resolve()
+        deck.write_text("\n".join([*cards, "GE", "FR 0 1 0 0 100", "EX 0 1 50 0 1", "RP 0 1 1 1000 90 0"]))
+        nec2c, embedded = (measure("analyze", deck, "--engine", name, cores=1) for name in ("nec2c", "embedded"))
+        ratio = embedded.seconds / nec2c.seconds
+        print(f"{100 * wires} segments: `analyze` takes {ratio:.2f} times as long by the embedded engine as by nec2c")
+
+
+PARTS = (average_gain, contacts, engines)

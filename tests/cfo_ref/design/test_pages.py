@@ -28,7 +28,10 @@ def test_a_turnstile_can_be_built_from_its_report_and_nec2c_calls_it_right_hande
     assert [float(rows[tag][0]) for tag in "12"] == pytest.approx(
         [1000 * found["values"][n] for n in ("LX", "LY")], abs=0.05
     )
-    assert "Across frequency" not in page  # it has only one
+    assert rows["symbol"] == ["before", "after", "range"]  # none has a comment
+    captions = [caption.split()[:3] for caption in re.findall("<figcaption>(.*?)<", page)]
+    # With one frequency, there is no sweep and no Smith chart.
+    assert list(map(" ".join, captions)) == ["The best design.", "Cuts through the", "The best objective"]
 
 
 @pytest.mark.slow
