@@ -147,7 +147,8 @@ def unit_vector(theta: Any, phi: Any) -> Array:
 
 def gain_from_fields(fields: Array, power: Any) -> Array:
     """dBi, from fields times range (polarization last) and the input power."""
-    strength = (fields.real**2 + fields.imag**2).sum(axis=-1)
+    squares = fields.real**2 + fields.imag**2
+    strength = squares[..., 0] + squares[..., 1]  # numpy is slow to sum along so short an axis
     with np.errstate(all="ignore"):
         gain = 2 * np.pi * strength / (FREE_SPACE_OHMS * power)
         return np.where(gain < 1e-20, NO_GAIN, 10 * np.log10(gain))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import gc
 import os
 import re
@@ -40,6 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = _protect_signs(sys.argv[1:] if argv is None else argv)
     console.prepare()
     gc.set_threshold(100_000)  # the collector would keep rescanning scipy, matplotlib and a search's history
+    atexit.register(gc.freeze)  # and would take them apart at the end, object by object
     try:
         arguments = _parser(words[0] if words else "").parse_args(words or ["--help"])
         return int(arguments.run(arguments))

@@ -29,6 +29,7 @@ _STYLE: dict[Any, Any] = {
     "lines.markersize": 3.5,
     "text.usetex": False,
 }
+_FIXED_STYLE: dict[Any, Any] = {**_STYLE, "axes.titley": 1}  # or each title would measure its axes' labels
 
 
 @contextmanager
@@ -36,7 +37,7 @@ def figure(
     path: Path, title: str, width: float = 10, height: float = 7, *, margins: Margins | None = None
 ) -> Iterator[Figure]:
     """The layout is fitted to the labels, unless `margins` fixes it, which halves the time."""
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+    with mpl.rc_context(_FIXED_STYLE if margins else _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         drawing = Figure(figsize=(width, height), layout=None if margins else "constrained")
         if margins:

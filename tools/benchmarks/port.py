@@ -4,12 +4,13 @@ import ctypes
 import statistics
 import subprocess
 import time
+from typing import NamedTuple
 from unittest.mock import patch
 
 import gmpy2
 import numpy as np
 
-from benchmarks.measuring import ROOT, Measured, bare_nec2c, engine_seconds, measure
+from benchmarks.measuring import ROOT, bare_nec2c, engine_seconds, measure
 from cfo_ref.cfo.arithmetic import Array, decimal_text
 from cfo_ref.cfo.settings import Settings
 from cfo_ref.problems.search import search
@@ -17,22 +18,35 @@ from cfo_ref.problems.table import PROBLEMS
 
 
 def paper() -> None:
-    unit = statistics.median(bare_nec2c((ROOT / "golden" / "nec2d" / "figure3.nec").read_text(), 15))
-    print(f"unit: one nec2c run of Figure 3's deck, {unit:.3f} s")
+    print(f"unit: one nec2c run of Figure 3's deck, now {_unit():.3f} s")
     for words, target in ((["run", "LD_MONO"], 25), (["reproduce"], 40)):
-        two, one = _median_of_three(words, cores=2), _median_of_three(words, cores=1)
+        two, one = (sorted(_in_units(*words, cores=cores) for _ in range(5)) for cores in (2, 1))
+        units = statistics.median(timed.units for timed in two)
         print(
-            f"{' '.join(words)}: {two.seconds / unit:.1f} units on two cores (<= {target}), "
-            f"{one.seconds / unit:.1f} on one; floor {engine_seconds(*words) / unit:.1f} on one; "
-            f"{max(two.megabytes, one.megabytes):.0f} MB (< 500)"
+            f"{' '.join(words)}: {units:.1f} units on two cores (<= {target}; {two[0].units:.1f} to {two[-1].units:.1f}"
+            f"), {statistics.median(timed.units for timed in one):.1f} on one; "
+            f"floor {engine_seconds(*words) / _unit():.1f} on one; "
+            f"{max(timed.megabytes for timed in two + one):.0f} MB (< 500)"
         )
     members = 20
-    extra = measure("reproduce", "--ensemble", members).seconds - two.seconds
-    print(f"reproduce --ensemble: {extra / members / unit:.1f} units more for each engine, on two cores")
+    extra = _in_units("reproduce", "--ensemble", members, cores=2).units - units
+    print(f"reproduce --ensemble: {extra / members:.1f} units more for each engine, on two cores")
 
 
-def _median_of_three(words: list[str], cores: int) -> Measured:
-    return sorted((measure(*words, cores=cores) for _ in range(3)), key=lambda one: one.seconds)[1]
+class _Timed(NamedTuple):
+    units: float
+    megabytes: float
+
+
+def _in_units(*words: object, cores: int) -> _Timed:
+    """The unit is timed just before and after, as the machine's speed drifts within a minute."""
+    before = _unit()
+    found = measure(*words, cores=cores)
+    return _Timed(found.seconds / statistics.mean([before, _unit()]), found.megabytes)
+
+
+def _unit() -> float:
+    return statistics.median(bare_nec2c((ROOT / "golden" / "nec2d" / "figure3.nec").read_text(), 7))
 
 
 def f1() -> None:
