@@ -50,6 +50,6 @@ def test_a_dipole_is_brought_to_resonance(cli, dipole, engine, tmp_path):
     assert float(history[-1]["best_so_far"]) == found["objective"]
     report = (folder / "report.html").read_text()
     assert "<script>" not in report
-    assert report.count("data:image/png") == 4  # one frequency has no panels across frequency
+    assert report.count("data:image/png") == 3  # wires, cuts and convergence: one frequency has no sweep
 
     assert "is the input" in cli("optimize", folder / "best.nec", "--minimize", "vswr", "--out", folder).err
